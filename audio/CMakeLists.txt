@@ -1,0 +1,1 @@
+rabatz_folder(audio fmt::fmt Threads::Threads PkgConfig::RTAUDIO PkgConfig::SNDFILE)

@@ -1,0 +1,1 @@
+rabatz_folder(faust rabatz_signal ${FAUST_LIBRARY})

@@ -1,0 +1,1 @@
+rabatz_folder(pattern fmt::fmt)

@@ -1,0 +1,1 @@
+rabatz_folder(signal rabatz_text llvm nlohmann_json::nlohmann_json)

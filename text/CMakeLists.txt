@@ -1,0 +1,1 @@
+rabatz_folder(text fmt::fmt)

@@ -31,8 +31,9 @@ struct OpenFile {
 }
 
 [[noreturn]] void refuseSize(const std::filesystem::path& path, std::size_t maxBytes) {
-    refuseFile(path, maxBytes % (1 << 20) == 0 ? fmt::format("larger than the limit of {} MiB", maxBytes >> 20)
-                                               : fmt::format("larger than the limit of {} bytes", maxBytes));
+    refuseFile(path, maxBytes % (1 << 20) == 0
+                         ? fmt::format("larger than the limit of {} MiB", maxBytes >> 20)
+                         : fmt::format("larger than the limit of {} bytes", maxBytes));
 }
 
 void requireRegular(const std::filesystem::path& path, const struct stat& status) {

@@ -20,7 +20,7 @@ include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 
-foreach(folder text pattern audio signal faust ipc engine)
+foreach(folder text host pattern audio signal faust ipc engine)
   add_subdirectory(${folder})
 endforeach()
 

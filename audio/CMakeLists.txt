@@ -1,1 +1,1 @@
-rabatz_folder(audio fmt::fmt Threads::Threads PkgConfig::RTAUDIO PkgConfig::SNDFILE)
+rabatz_folder(audio rabatz_host fmt::fmt Threads::Threads PkgConfig::RTAUDIO PkgConfig::SNDFILE)

@@ -1,2 +1,2 @@
-rabatz_folder(ipc rabatz_text rabatz_pattern Threads::Threads nlohmann_json::nlohmann_json PkgConfig::RTMIDI
+rabatz_folder(ipc rabatz_host rabatz_text rabatz_pattern Threads::Threads nlohmann_json::nlohmann_json PkgConfig::RTMIDI
               PkgConfig::LIBLO)

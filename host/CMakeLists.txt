@@ -1,0 +1,1 @@
+rabatz_folder(host Threads::Threads ${CMAKE_DL_LIBS})

@@ -1,0 +1,98 @@
+#include "faust/translate/inline_tables.hpp"
+
+#include "signal/ir/interpreter.hpp"
+#include "signal/passes/rewriter.hpp"
+
+#include <map>
+#include <optional>
+#include <set>
+
+namespace rabatz::faust {
+namespace {
+
+/// The float arithmetic by which a generator makes its output of one whole number, the counter.
+struct TableFormula {
+    std::set<signal::Id> nodes;
+    signal::Id counter = signal::noId;
+    /// The counter's value for entry 0.
+    double start = 0;
+};
+
+std::optional<TableFormula> findShortFormula(const signal::Program& generator) {
+    using signal::Op;
+    constexpr std::size_t mostNodes = 16;
+    TableFormula formula;
+    int sines = 0;
+    for (std::vector<signal::Id> open = generator.outputs; !open.empty();) {
+        const signal::Id id = open.back();
+        open.pop_back();
+        const signal::Node& node = generator.nodes[id];
+        if (node.type == signal::Type::Int32) {
+            if (formula.counter != signal::noId && formula.counter != id)
+                return std::nullopt;
+            formula.counter = id;
+        } else if (formula.nodes.insert(id).second) {
+            const bool isSine = node.op == Op::Sin || node.op == Op::Cos;
+            const bool isCheap = node.op == Op::Constant || (node.op >= Op::Cast && node.op <= Op::Div);
+            sines += isSine ? 1 : 0;
+            if (!(isSine || isCheap) || sines > 1 || formula.nodes.size() > mostNodes)
+                return std::nullopt;
+            open.insert(open.end(), node.args.begin(), node.args.begin() + signal::arityOf(node.op));
+        }
+    }
+    return formula.counter == signal::noId ? std::nullopt : std::optional(formula);
+}
+
+std::optional<TableFormula> formulaOf(const signal::Table& table, int sampleRate) {
+    std::optional<TableFormula> formula = table.generator ? findShortFormula(*table.generator) : std::nullopt;
+    if (!formula)
+        return std::nullopt;
+    // There are many ways to write a counter, so it is run and not matched.
+    auto counting = std::make_shared<signal::Program>(*table.generator);
+    counting->outputs = {formula->counter};
+    const std::vector<double> counts = signal::tableEntries({signal::Type::Int32, table.size, {}, counting}, sampleRate);
+    if (counts.empty())
+        return std::nullopt;
+    formula->start = counts.front();
+    for (std::size_t i = 0; i < counts.size(); ++i)
+        if (counts[i] != formula->start + static_cast<double>(i))
+            return std::nullopt;
+    return formula;
+}
+
+class TableInliner : public signal::Rewriter {
+public:
+    TableInliner(const signal::Program& program, int sampleRate) : Rewriter(program) {
+        for (int i = 0; i < std::ssize(program.tables); ++i)
+            formulas_.push_back(isWritten(i) ? std::nullopt : formulaOf(program.tables[i], sampleRate));
+    }
+
+private:
+    /// libfaust has clamped the entry's number already.
+    signal::Id rewrite(signal::Id /*id*/, const signal::Node& node) override {
+        if (node.op != signal::Op::TableRead || !formulas_[node.index])
+            return copy(node);
+        const TableFormula& formula = *formulas_[node.index];
+        const signal::Program& generator = *source().tables[node.index].generator;
+        const signal::Id start = addConstant(formula.start, signal::Type::Int32);
+        std::map<signal::Id, signal::Id> inlined{
+            {formula.counter, add(signal::Op::Add, signal::Type::Int32, node.args[0], start)}};
+        for (const signal::Id id : formula.nodes) {
+            signal::Node step = generator.nodes[id];
+            for (int i = 0; i < signal::arityOf(step.op); ++i)
+                step.args[i] = inlined.at(step.args[i]);
+            inlined[id] = add(step);
+        }
+        return inlined.at(generator.outputs.front());
+    }
+
+    std::vector<std::optional<TableFormula>> formulas_;
+};
+
+} // namespace
+
+signal::Program inlineTables(const signal::Program& program, int sampleRate) {
+    return TableInliner(program, sampleRate).run();
+}
+
+} // namespace rabatz::faust

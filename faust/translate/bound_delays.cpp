@@ -16,11 +16,13 @@ namespace {
 class RangeAnalysis {
 public:
     RangeAnalysis(const signal::Program& program, int sampleRate)
-        : program_(program), nodes_(program.nodes.size()), written_(program.states.size() + program.rings.size() + program.tables.size(), signal::noId) {
+        : program_(program), nodes_(program.nodes.size()),
+          written_(program.states.size() + program.rings.size() + program.tables.size(), signal::noId) {
         for (const signal::State& state : program.states) {
             const signal::Node& initial = program.nodes[state.initial];
             written_[first_.size()] = state.next;
-            first_.push_back(initial.op == signal::Op::Constant ? Range{initial.number, initial.number} : Range{});
+            first_.push_back(initial.op == signal::Op::Constant ? Range{initial.number, initial.number}
+                                                                : Range{});
         }
         first_.insert(first_.end(), program.rings.size(), Range{0, 0});
         for (const signal::Table& table : program.tables) {
@@ -65,7 +67,8 @@ private:
     }
 
     Range contents(std::size_t memory) const {
-        return written_[memory] == signal::noId ? first_[memory] : first_[memory].joined(nodes_[written_[memory]]);
+        return written_[memory] == signal::noId ? first_[memory]
+                                                : first_[memory].joined(nodes_[written_[memory]]);
     }
 
     /// Returns whether a memory grew.

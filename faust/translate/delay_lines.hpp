@@ -15,10 +15,12 @@ public:
 
     /// `present` is empty where the signal comes later, in a loop. Rings are left for boundDelays() to size.
     /// A signal that `mayPause` is kept in unit delays alone; throws Untranslatable if that cannot be.
-    signal::Value tap(int term, signal::Type type, signal::Value present, signal::Value frames, bool mayPause);
+    signal::Value tap(int term, signal::Type type, signal::Value present, signal::Value frames,
+                      bool mayPause);
 
     /// Feeds every line, after the last tap. `running` gives an empty value for a signal that never pauses.
-    void close(const std::function<signal::Value(int)>& present, const std::function<signal::Value(int)>& running);
+    void close(const std::function<signal::Value(int)>& present,
+               const std::function<signal::Value(int)>& running);
 
     /// libfaust moves a line shorter than this only while its signal runs.
     static constexpr int pausingFrames = 16;

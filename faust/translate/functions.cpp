@@ -16,10 +16,9 @@ bool namesFunction(std::string_view name, std::string_view function) {
 
 std::optional<signal::Op> primitiveNamed(std::string_view name, int operands) {
     using signal::Op;
-    constexpr std::pair<std::string_view, Op> others[] = {{"abs", Op::Abs}, {"fabs", Op::Abs},
-                                                          {"min", Op::Min}, {"fmin", Op::Min},
-                                                          {"max", Op::Max}, {"fmax", Op::Max},
-                                                          {"fmod", Op::Mod}, {"nearbyint", Op::Rint}};
+    constexpr std::pair<std::string_view, Op> others[] = {
+        {"abs", Op::Abs}, {"fabs", Op::Abs}, {"min", Op::Min},  {"fmin", Op::Min},
+        {"max", Op::Max}, {"fmax", Op::Max}, {"fmod", Op::Mod}, {"nearbyint", Op::Rint}};
     for (const auto& [function, op] : others)
         if (namesFunction(name, function) && signal::arityOf(op) == operands)
             return op;

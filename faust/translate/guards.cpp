@@ -37,7 +37,8 @@ Guards::Guards(const Terms& terms, const std::vector<int>& roots) : tables_(term
 Guards::TruthTable Guards::tableOfCondition(int term) {
     const auto bit = std::find(conditions_.begin(), conditions_.end(), term) - conditions_.begin();
     if (bit == mostConditions)
-        throw Untranslatable("it switches many parts off with control or enable, and lanes would run them all");
+        throw Untranslatable(
+            "it switches many parts off with control or enable, and lanes would run them all");
     if (bit == std::ssize(conditions_))
         conditions_.push_back(term);
     TruthTable table = 0;

@@ -50,7 +50,8 @@ std::optional<TableFormula> formulaOf(const signal::Table& table, int sampleRate
     // There are many ways to write a counter, so it is run and not matched.
     auto counting = std::make_shared<signal::Program>(*table.generator);
     counting->outputs = {formula->counter};
-    const std::vector<double> counts = signal::tableEntries({signal::Type::Int32, table.size, {}, counting}, sampleRate);
+    const std::vector<double> counts =
+        signal::tableEntries({signal::Type::Int32, table.size, {}, counting}, sampleRate);
     if (counts.empty())
         return std::nullopt;
     formula->start = counts.front();

@@ -38,7 +38,8 @@ Term requireNumber(Signal tree) {
 std::optional<Widget> matchWidget(Signal tree, const TreeBranches& branches) {
     Widget widget;
     Signal path = nullptr, initial = nullptr, min = nullptr, max = nullptr, step = nullptr;
-    if (isSigHSlider(tree, path, initial, min, max, step) || isSigVSlider(tree, path, initial, min, max, step) ||
+    if (isSigHSlider(tree, path, initial, min, max, step) ||
+        isSigVSlider(tree, path, initial, min, max, step) ||
         isSigNumEntry(tree, path, initial, min, max, step)) {
         widget.initial = static_cast<float>(requireNumber(initial).number);
         widget.min = static_cast<float>(requireNumber(min).number);
@@ -56,10 +57,10 @@ std::optional<Widget> matchWidget(Signal tree, const TreeBranches& branches) {
 
 MatchedSignal matchOperator(int code, Signal left, Signal right) {
     // In the order of SOperator.
-    constexpr Op ops[] = {Op::Add,       Op::Sub,        Op::Mul,          Op::Div,
-                          Op::Mod,       Op::ShiftLeft,  Op::ShiftRight,   Op::ShiftRightUnsigned,
-                          Op::Greater,   Op::Less,       Op::GreaterEqual, Op::LessEqual,
-                          Op::Equal,     Op::NotEqual,   Op::And,          Op::Or,
+    constexpr Op ops[] = {Op::Add,     Op::Sub,       Op::Mul,          Op::Div,
+                          Op::Mod,     Op::ShiftLeft, Op::ShiftRight,   Op::ShiftRightUnsigned,
+                          Op::Greater, Op::Less,      Op::GreaterEqual, Op::LessEqual,
+                          Op::Equal,   Op::NotEqual,  Op::And,          Op::Or,
                           Op::Xor};
     static_assert(std::size(ops) == kXOR + 1);
     if (code < 0 || code > kXOR)
@@ -72,7 +73,8 @@ MatchedSignal matchCall(const std::string& name, tvec operands, bool isForeign) 
     const auto op = primitiveNamed(name, static_cast<int>(operands.size()));
     if (!op)
         return {{.kind = Kind::Foreign, .type = declared, .text = name}, std::move(operands)};
-    const bool followsOperands = !isForeign && (op == Op::Abs || op == Op::Min || op == Op::Max || op == Op::Pow);
+    const bool followsOperands =
+        !isForeign && (op == Op::Abs || op == Op::Min || op == Op::Max || op == Op::Pow);
     return primitiveSignal(*op, std::move(operands), followsOperands ? Type::Int32 : declared);
 }
 
@@ -141,7 +143,8 @@ MatchedSignal matchSignal(CTree* tree, const TreeBranches& branches, std::vector
         widgets.push_back(std::move(*widget));
         return {{.kind = Kind::Widget, .type = Type::Float32, .index = static_cast<int>(widgets.size() - 1)}};
     }
-    if (isSigSoundfileBuffer(tree, a, b, c, d) || isSigSoundfileLength(tree, a, b) || isSigSoundfileRate(tree, a, b))
+    if (isSigSoundfileBuffer(tree, a, b, c, d) || isSigSoundfileLength(tree, a, b) ||
+        isSigSoundfileRate(tree, a, b))
         return unknownSignal("it reads a soundfile");
     return unknownSignal("it uses a kind of signal that is unknown here");
 }

@@ -57,7 +57,9 @@ Range idealRange(const signal::Node& node, Range a, Range b, Range c) {
     };
     switch (node.op) {
     case Op::Cast:
-        return node.type == signal::Type::Int32 ? Range{std::trunc(a.low), std::trunc(a.high)}.within(node.type) : a;
+        return node.type == signal::Type::Int32
+                   ? Range{std::trunc(a.low), std::trunc(a.high)}.within(node.type)
+                   : a;
     case Op::Select:
         return b.joined(c);
     case Op::Abs:
@@ -67,7 +69,8 @@ Range idealRange(const signal::Node& node, Range a, Range b, Range c) {
     case Op::Div:
         return b.low > 0 || b.high < 0 ? atCorners(a, b) : Range{};
     case Op::Mod: {
-        const double most = std::max(0.0, magnitudeRange(b).high - (node.type == signal::Type::Int32 ? 1 : 0));
+        const double most =
+            std::max(0.0, magnitudeRange(b).high - (node.type == signal::Type::Int32 ? 1 : 0));
         return clampedRange(a.joined({0, 0}), -most, most);
     }
     case Op::Remainder:
@@ -119,9 +122,12 @@ Range Range::within(signal::Type type) const {
     return type == signal::Type::Int32 ? clampedRange(*this, Whole::min(), Whole::max()) : *this;
 }
 
-Range arithmeticRange(const signal::Program& program, const signal::Node& node, const std::vector<Range>& ranges) {
+Range arithmeticRange(const signal::Program& program, const signal::Node& node,
+                      const std::vector<Range>& ranges) {
     using signal::Op;
-    const auto operand = [&](int i) { return node.args[i] == signal::noId ? Range{0, 0} : ranges[node.args[i]]; };
+    const auto operand = [&](int i) {
+        return node.args[i] == signal::noId ? Range{0, 0} : ranges[node.args[i]];
+    };
     if (node.op == Op::Sub) { // The fraction that every phasor takes.
         const signal::Node& taken = program.nodes[node.args[1]];
         if (taken.op == Op::Floor && taken.args[0] == node.args[0])
@@ -135,7 +141,8 @@ Range arithmeticRange(const signal::Program& program, const signal::Node& node, 
     if (!mayRound(node.op))
         return range;
     constexpr double slack = 1e-6;
-    return {range.low * (range.low > 0 ? 1 - slack : 1 + slack), range.high * (range.high > 0 ? 1 + slack : 1 - slack)};
+    return {range.low * (range.low > 0 ? 1 - slack : 1 + slack),
+            range.high * (range.high > 0 ? 1 + slack : 1 - slack)};
 }
 
 } // namespace rabatz::faust

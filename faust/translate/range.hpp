@@ -19,6 +19,7 @@ struct Range {
 };
 
 /// What an arithmetic node can give, from the ranges of the nodes before it. NaN is left out of account.
-Range arithmeticRange(const signal::Program& program, const signal::Node& node, const std::vector<Range>& ranges);
+Range arithmeticRange(const signal::Program& program, const signal::Node& node,
+                      const std::vector<Range>& ranges);
 
 } // namespace rabatz::faust

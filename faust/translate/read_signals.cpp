@@ -75,7 +75,8 @@ private:
         const int id = static_cast<int>(terms_.all.size());
         for (Signal operand : visit.signal.operands) {
             Group* group = openGroupOf(operand);
-            const bool feedsBack = group != nullptr && term.kind == Term::Kind::Delay && term.operands.empty();
+            const bool feedsBack =
+                group != nullptr && term.kind == Term::Kind::Delay && term.operands.empty();
             if (feedsBack)
                 group->feedback.emplace_back(id, operand);
             term.operands.push_back(feedsBack ? -1 : termOf(operand));
@@ -89,7 +90,8 @@ private:
         const int first = static_cast<int>(terms_.all.size());
         terms_.groups.emplace_back();
         for (Signal definition : visit.signal.operands)
-            terms_.all.push_back({.kind = Term::Kind::Recursion, .operands = {termOf(definition)}, .index = index});
+            terms_.all.push_back(
+                {.kind = Term::Kind::Recursion, .operands = {termOf(definition)}, .index = index});
         Group& group = groups_.at(visit.tree);
         group.first = first;
         for (const auto& [delay, result] : group.feedback)

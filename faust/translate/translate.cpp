@@ -19,7 +19,8 @@ Translation translate(const TranslationRequest& request) {
         return translation;
     }
     translation.lanes = signal::bestLanes(*translation.program, request.sampleRate);
-    translation.reason = translation.lanes > 1 ? "its voices run side by side in vector lanes" : "lanes would slow it down";
+    translation.reason =
+        translation.lanes > 1 ? "its voices run side by side in vector lanes" : "lanes would slow it down";
     return translation;
 }
 

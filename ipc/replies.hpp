@@ -14,7 +14,7 @@
 namespace rabatz::ipc {
 
 struct Ok {
-    /// Left out of the line when empty.
+    /// Only replies to "cmd" messages carry it.
     std::string msg;
 };
 

@@ -34,6 +34,26 @@ inline std::uint64_t gcdNarrow(std::uint64_t a, std::uint64_t b) {
 /// `b` is positive.
 Wide gcdWide(Wide a, Wide b);
 
+inline std::int64_t narrow(Wide value) {
+    if (!fitsNarrow(value))
+        throwOverflow();
+    return static_cast<std::int64_t>(value);
+}
+
+Wide timesWide(Wide a, Wide b);
+
+/// A product that leaves room for the sum of two such products, or throws.
+inline Wide times(Wide a, Wide b) {
+    if (fitsNarrow(a) && fitsNarrow(b)) [[likely]]
+        return Wide{static_cast<std::int64_t>(a)} * static_cast<std::int64_t>(b);
+    return timesWide(a, b);
+}
+
+/// Of two positive numbers.
+inline Wide lcmWide(Wide a, Wide b) {
+    return times(a / gcdWide(a, b), b);
+}
+
 /// Rounds down. `den` is positive.
 inline Wide floorDiv(Wide num, Wide den) {
     // A 128-bit division is a call, and several times slower.
@@ -43,6 +63,10 @@ inline Wide floorDiv(Wide num, Wide den) {
         return n / d - (n % d < 0 ? 1 : 0);
     }
     return num / den - (num % den < 0 ? 1 : 0);
+}
+
+inline Wide ceilDiv(Wide num, Wide den) {
+    return -floorDiv(-num, den);
 }
 
 /// In [0, den).

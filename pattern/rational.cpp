@@ -21,6 +21,14 @@ Wide gcdWide(Wide a, Wide b) {
     return gcdNarrow(static_cast<std::uint64_t>(a), static_cast<std::uint64_t>(b));
 }
 
+Wide timesWide(Wide a, Wide b) {
+    constexpr Wide limit = Wide{1} << 126;
+    Wide product = 0;
+    if (__builtin_mul_overflow(a, b, &product) || product >= limit || product <= -limit)
+        throwOverflow();
+    return product;
+}
+
 Rational Rational::reduce(Wide num, Wide den) {
     if (den <= 0) {
         if (den == 0)
@@ -78,12 +86,6 @@ Rational Rational::nearest(double value, std::int64_t maxDenominator) {
 
 std::string Rational::toString() const {
     return den_ == 1 ? std::to_string(num_) : std::to_string(num_) + "/" + std::to_string(den_);
-}
-
-Rational operator+(Rational a, Rational b) {
-    if (a.den_ == b.den_)
-        return Rational::reduce(Wide{a.num_} + b.num_, a.den_);
-    return Rational::reduce(Wide{a.num_} * b.den_ + Wide{b.num_} * a.den_, Wide{a.den_} * b.den_);
 }
 
 Rational operator*(Rational a, Rational b) {

@@ -46,7 +46,14 @@ public:
     std::string toString() const;
 
     Rational operator-() const { return {-num_, den_, LowestTerms{}}; }
-    friend Rational operator+(Rational a, Rational b);
+    friend Rational operator+(Rational a, Rational b) {
+        // Adding a whole number leaves a fraction in lowest terms.
+        std::int64_t num = 0;
+        if (b.den_ == 1 && !__builtin_mul_overflow(b.num_, a.den_, &num) &&
+            !__builtin_add_overflow(num, a.num_, &num) && num != INT64_MIN)
+            return {num, a.den_, LowestTerms{}};
+        return reduce(Wide{a.num_} * b.den_ + Wide{b.num_} * a.den_, Wide{a.den_} * b.den_);
+    }
     friend Rational operator-(Rational a, Rational b) { return a + -b; }
     friend Rational operator*(Rational a, Rational b);
     friend Rational operator/(Rational a, Rational b);

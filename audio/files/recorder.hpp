@@ -26,7 +26,7 @@ public:
     // The rest is for any other thread.
 
     /// Writes all that was pushed. Pushing faster than real time drops nothing when this is called
-    /// at least once for each second of sound. It is cheap enough to call after every block.
+    /// at least once for each second of sound.
     void drain();
     /// Writes the rest and closes the file. Later pushes are ignored. A failure shows in problems().
     void finish();

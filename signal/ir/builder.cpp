@@ -74,8 +74,8 @@ Value Builder::cast(Operand value, Type type) {
 }
 
 Value Builder::select(Operand condition, Operand ifTrue, Operand ifFalse) {
-    const Value test =
-        operandType(condition) == Type::Int32 ? cast(condition, Type::Int32) : apply(Op::NotEqual, condition, 0);
+    const Value test = operandType(condition) == Type::Int32 ? cast(condition, Type::Int32)
+                                                             : apply(Op::NotEqual, condition, 0);
     const Type type = std::max(operandType(ifTrue), operandType(ifFalse));
     return append({Op::Select, type, {test.id, cast(ifTrue, type).id, cast(ifFalse, type).id}});
 }
@@ -117,7 +117,8 @@ void Builder::writeRing(int ring, Operand value) {
 }
 
 Value Builder::readRing(int ring, Operand delay) {
-    return append({Op::RingRead, program_.rings.at(ring).type, {cast(delay, Type::Int32).id, noId, noId}, ring});
+    return append(
+        {Op::RingRead, program_.rings.at(ring).type, {cast(delay, Type::Int32).id, noId, noId}, ring});
 }
 
 int Builder::table(Table table) {

@@ -27,7 +27,8 @@ std::vector<double> tableEntries(const Table& table, double sampleRate) {
 
 Interpreter::Interpreter(Program program, double sampleRate)
     : program_(std::move(program)), sampleRate_(sampleRate), values_(program_.nodes.size()),
-      pending_(program_.states.size()), lastFed_(program_.rings.size(), -1), outputs_(program_.outputs.size()) {
+      pending_(program_.states.size()), lastFed_(program_.rings.size(), -1),
+      outputs_(program_.outputs.size()) {
     for (const audio::ControlSpec& control : program_.controls)
         controls_.push_back(control.initial);
     for (const Ring& ring : program_.rings)

@@ -124,7 +124,8 @@ struct Ring {
 
 struct Program;
 
-/// A table that no node writes is shared by all voices. Otherwise each voice has a copy, which a reset refills.
+/// A table that no node writes is shared by all voices. Otherwise each voice has a copy, which a reset
+/// refills.
 struct Table {
     Type type = Type::Float32;
     /// At least 1.

@@ -40,8 +40,8 @@ public:
 private:
     void checkGenerator(const Program& generator, int depth) {
         if (depth > maxGeneratorDepth)
-            throw ProgramError("tables are filled from tables more than " + std::to_string(maxGeneratorDepth) +
-                               " deep");
+            throw ProgramError("tables are filled from tables more than " +
+                               std::to_string(maxGeneratorDepth) + " deep");
         if (generator.outputs.empty())
             throw ProgramError("a table's generator has no output");
         if (!checked_.contains(&generator))
@@ -144,7 +144,8 @@ private:
         case Op::TableRead:
             return arg(0) == Type::Int32 && program_.tables[node.index].type == node.type;
         case Op::TableWrite:
-            return arg(0) == Type::Int32 && arg(1) == node.type && program_.tables[node.index].type == node.type;
+            return arg(0) == Type::Int32 && arg(1) == node.type &&
+                   program_.tables[node.index].type == node.type;
         case Op::Cast:
             return true;
         case Op::Select:

@@ -26,7 +26,8 @@ std::vector<bool> neededNodes(const Program& program) {
         if (node.op == Op::State)
             open.insert(open.end(), {program.states[node.index].initial, program.states[node.index].next});
         if (node.op == Op::RingRead || node.op == Op::TableRead)
-            for (const Id write : std::exchange((node.op == Op::RingRead ? ringWrites : tableWrites)[node.index], {}))
+            for (const Id write :
+                 std::exchange((node.op == Op::RingRead ? ringWrites : tableWrites)[node.index], {}))
                 open.push_back(write);
     }
     return needed;

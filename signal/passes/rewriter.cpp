@@ -61,8 +61,9 @@ Id Rewriter::add(const Node& node) {
         writes = ringWrites_[node.index] += isWrite(node.op);
     if (node.op == Op::TableRead || node.op == Op::TableWrite)
         writes = tableWrites_[node.index] += isWrite(node.op);
-    const Key key{packPair(int(node.op) << 8 | int(node.type), node.index), packPair(node.args[0], node.args[1]),
-                  packPair(node.args[2], writes), std::bit_cast<std::uint64_t>(node.number)};
+    const Key key{packPair(int(node.op) << 8 | int(node.type), node.index),
+                  packPair(node.args[0], node.args[1]), packPair(node.args[2], writes),
+                  std::bit_cast<std::uint64_t>(node.number)};
     const auto [entry, isNew] = known_.try_emplace(key, static_cast<Id>(result_.nodes.size()));
     if (isNew)
         result_.nodes.push_back(node);
@@ -74,7 +75,8 @@ Id Rewriter::addConstant(double number, Type type) {
 }
 
 Id Rewriter::addState(Id initial, int period) {
-    const Id id = add({.op = Op::State, .type = at(initial).type, .index = static_cast<int>(result_.states.size())});
+    const Id id =
+        add({.op = Op::State, .type = at(initial).type, .index = static_cast<int>(result_.states.size())});
     result_.states.push_back({initial, id, period});
     return id;
 }

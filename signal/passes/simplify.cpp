@@ -21,13 +21,14 @@ private:
         case Op::State: {
             const State& state = source().states[node.index];
             const Id initial = renumbered(state.initial);
-            const bool neverChanges = state.next == id || (state.next < id && renumbered(state.next) == initial);
+            const bool neverChanges =
+                state.next == id || (state.next < id && renumbered(state.next) == initial);
             return neverChanges ? initial : copy(node);
         }
         case Op::Hold: {
             const Node held = at(node.args[0]);
-            const bool isIdle =
-                node.index == 1 || held.op == Op::Constant || (held.op == Op::Hold && held.index == node.index);
+            const bool isIdle = node.index == 1 || held.op == Op::Constant ||
+                                (held.op == Op::Hold && held.index == node.index);
             return isIdle ? node.args[0] : add(node);
         }
         case Op::TableRead:
@@ -41,7 +42,8 @@ private:
         const Table& table = source().tables[node.index];
         if (isWritten(node.index) || table.generator || !isConstant(node.args[0]))
             return add(node);
-        const auto entry = static_cast<std::size_t>(std::clamp(at(node.args[0]).number, 0.0, table.size - 1.0));
+        const auto entry =
+            static_cast<std::size_t>(std::clamp(at(node.args[0]).number, 0.0, table.size - 1.0));
         return addConstant(entry < table.contents.size() ? table.contents[entry] : 0, node.type);
     }
 
@@ -51,7 +53,8 @@ private:
         if (std::all_of(args.begin(), args.end(), [&](Id arg) { return arg == noId || isConstant(arg); }))
             return addConstant(evaluate(node, number(0), number(1), number(2)), node.type);
         // One order for operands that commute, with a constant second.
-        if (commutes(node) && std::pair(isConstant(args[0]), args[0]) > std::pair(isConstant(args[1]), args[1]))
+        if (commutes(node) &&
+            std::pair(isConstant(args[0]), args[0]) > std::pair(isConstant(args[1]), args[1]))
             std::swap(args[0], args[1]);
         const Id simpler = identity(node);
         return simpler != noId ? simpler : add(node);

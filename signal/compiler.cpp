@@ -1,0 +1,87 @@
+#include "signal/compiler.hpp"
+
+#include "signal/jit/emitter.hpp"
+#include "signal/jit/target.hpp"
+#include "signal/passes/flow.hpp"
+#include "signal/passes/lowering.hpp"
+#include "signal/passes/passes.hpp"
+
+#include <llvm/Config/llvm-config.h>
+
+#include <algorithm>
+#include <bit>
+#include <limits>
+
+namespace rabatz::signal {
+namespace {
+
+/// Stopping the frame loop for a clock that is faster than this costs more than it saves.
+constexpr int longestCountedPeriod = 7;
+/// Past this many instructions, LLVM's optimising code generator would take many seconds.
+constexpr std::size_t heaviestOptimised = 40'000;
+
+Program tightened(const Program& program, double sampleRate) {
+    return optimise(shortenRings(optimise(program, sampleRate)), sampleRate);
+}
+
+Program lowered(const Program& program, const CompileOptions& options) {
+    const int longestCleared = longestClearedRing(options.lanes);
+    if (!options.passes)
+        return guardRings(countClocks(program, std::numeric_limits<int>::max()), longestCleared);
+    return optimise(guardRings(regroup(countClocks(program, longestCountedPeriod)), longestCleared),
+                    options.sampleRate);
+}
+
+} // namespace
+
+std::string compile(const Program& source, const CompileOptions& options) {
+    const int lanes = options.lanes;
+    if (lanes < 1 || lanes == 2 || lanes > audio::maxLanes || !std::has_single_bit(unsigned(lanes)))
+        throw ProgramError("lanes must be 1, 4, 8, 16 or 32, not " + std::to_string(lanes));
+    validate(source);
+    const Program tight = options.passes ? tightened(source, options.sampleRate) : source;
+    const Program program = lowered(tight, options);
+
+    Image image;
+    Code code(options.instructionSet, std::min(lanes, widthOf(options.instructionSet)));
+    const Plan plan = makePlan(program, lanes / code.width(), options.passes);
+    const Layout layout = makeLayout(program, plan, options, image);
+    emitEntryPoints({code, program, plan, layout, options.sampleRate});
+    image.object = objectFileOf(code.module(), options.instructionSet, plan.weight > heaviestOptimised);
+    image.instructionSet = options.instructionSet;
+    image.info.inputs = program.inputs;
+    image.info.outputs = static_cast<int>(program.outputs.size());
+    image.info.controls = program.controls;
+    image.info.lanes = lanes;
+    image.info.bytesPerVoice = image.groupBytes / lanes;
+    image.info.memoryFrames = memoryFramesOf(tight);
+    image.info.backend = lanes == 1 ? "signal" : "lanes";
+    image.info.backendReason = options.backendReason;
+    return encodeImage(image);
+}
+
+int hostLanes() {
+    return widthOf(hostInstructionSets().back());
+}
+
+int bestLanes(const Program& source, double sampleRate) {
+    // A few voices of such a program would pay for the memory of a whole group.
+    constexpr std::uint64_t mostBytesPerVoice = 4 << 20;
+    validate(source);
+    const Program program = tightened(source, sampleRate);
+    std::uint64_t bytes = 0;
+    for (const Ring& ring : program.rings)
+        bytes += std::uint64_t{ringRows(ring)} * bytesOf(ring.type);
+    const std::vector<bool> written = writtenTables(program);
+    for (std::size_t i = 0; i < written.size(); ++i)
+        if (written[i])
+            bytes += std::uint64_t(program.tables[i].size) * bytesOf(program.tables[i].type);
+    return bytes > mostBytesPerVoice ? 1 : hostLanes();
+}
+
+std::string compilerVersion() {
+    return "signal " + std::to_string(imageVersion) + ", LLVM " LLVM_VERSION_STRING ", " +
+           std::string(nameOf(hostInstructionSets().back()));
+}
+
+} // namespace rabatz::signal

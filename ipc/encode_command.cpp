@@ -45,7 +45,9 @@ public:
     void operator()(const Hush& command) { cmd("Hush").field("slot", command.slot); }
     void operator()(const HushAll&) { cmd("HushAll"); }
     void operator()(const SetBpm& command) { cmd("SetBpm").field("bpm", command.bpm); }
-    void operator()(const SetBeatsPerCycle& command) { cmd("SetBeatsPerCycle").field("beats", command.beats); }
+    void operator()(const SetBeatsPerCycle& command) {
+        cmd("SetBeatsPerCycle").field("beats", command.beats);
+    }
     void operator()(const SetClockSource& command) {
         cmd("SetClockSource").field("source", command.source == ClockSource::midi ? "midi" : "internal");
     }
@@ -73,14 +75,19 @@ public:
     }
 
     void operator()(const LoadGraph& graph) {
-        writeGraph(edit("load_graph", graph), graph.nodes, graph.connections, graph.exposedControls, Digits::exact);
+        writeGraph(edit("load_graph", graph), graph.nodes, graph.connections, graph.exposedControls,
+                   Digits::exact);
     }
-    void operator()(const AddNode& command) { writeNodeFields(edit("add_node", command), command.node, Digits::exact); }
+    void operator()(const AddNode& command) {
+        writeNodeFields(edit("add_node", command), command.node, Digits::exact);
+    }
     void operator()(const RemoveNode& command) { edit("remove_node", command).field("id", command.id); }
     void operator()(const Connect& command) {
         writeConnectionFields(edit("connect", command), command.connection, Digits::exact);
     }
-    void operator()(const Disconnect& command) { writePortFields(edit("disconnect", command), command.connection); }
+    void operator()(const Disconnect& command) {
+        writePortFields(edit("disconnect", command), command.connection);
+    }
     void operator()(const ExposeControl& command) {
         type("expose_control").field("label", command.exposure.label);
         out_.field("node_id", command.exposure.nodeId).field("control_name", command.exposure.controlName);
@@ -122,7 +129,10 @@ public:
     void operator()(const LoadSamples& command) { type("load_samples").field("dir", command.dir); }
     void operator()(const StartInput& command) { type("start_input").field("channel", command.channel); }
     void operator()(const MidiMap& command) {
-        type("midi_map").field("channel", command.channel).field("cc", command.cc).field("label", command.label);
+        type("midi_map")
+            .field("channel", command.channel)
+            .field("cc", command.cc)
+            .field("label", command.label);
         if (command.label)
             out_.field("lo", command.lo).field("hi", command.hi);
     }
@@ -184,8 +194,9 @@ void writeControls(json::Writer& out, std::string_view name, const ControlValues
     out.endObject();
 }
 
-void writeGraph(json::Writer& out, const std::vector<NodeSpec>& nodes, const std::vector<Connection>& connections,
-                const std::vector<Exposure>& exposures, Digits digits) {
+void writeGraph(json::Writer& out, const std::vector<NodeSpec>& nodes,
+                const std::vector<Connection>& connections, const std::vector<Exposure>& exposures,
+                Digits digits) {
     out.key("nodes").beginList();
     for (const auto& node : nodes) {
         writeNodeFields(out.beginObject(), node, digits);

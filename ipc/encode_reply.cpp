@@ -98,7 +98,8 @@ public:
     void operator()(const Events& answer) {
         tags("events", "Events").key("events").beginList();
         for (const auto& event : answer.events) {
-            writeEventFields(out_.beginObject(), event.begin, event.end, answer.pattern->values().at(event.value));
+            writeEventFields(out_.beginObject(), event.begin, event.end,
+                             answer.pattern->values().at(event.value));
             out_.endObject();
             if (out_.size() > maxEventsBytes) {
                 out_ = {};
@@ -112,7 +113,8 @@ public:
     }
 
     void operator()(const State& state) {
-        writeGraph(tags("state", "State"), state.nodes, state.connections, state.exposedControls, Digits::asFloat);
+        writeGraph(tags("state", "State"), state.nodes, state.connections, state.exposedControls,
+                   Digits::asFloat);
         writeControls(out_, "control_values", state.controlValues, Digits::asFloat);
         out_.key("slots").beginList();
         for (const auto& slot : state.slots)
@@ -124,8 +126,13 @@ public:
         out_.key("master").level(transport.master).field("cycle", transport.cycle).endObject();
 
         const auto& audio = state.audio;
-        out_.key("audio").beginObject().field("backend", audio.backend).field("sample_rate", audio.sampleRate);
-        out_.field("block_size", audio.blockSize).field("channels", audio.channels).field("frame", audio.frame);
+        out_.key("audio")
+            .beginObject()
+            .field("backend", audio.backend)
+            .field("sample_rate", audio.sampleRate);
+        out_.field("block_size", audio.blockSize)
+            .field("channels", audio.channels)
+            .field("frame", audio.frame);
         out_.key("load").level(audio.load).field("xruns", audio.xruns).field("late_events", audio.lateEvents);
         writePeaks(out_, audio.peak);
         out_.endObject().key("problems").beginList();

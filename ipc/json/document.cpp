@@ -54,7 +54,8 @@ public:
     bool end_array() { return close(); }
 
     bool parse_error(std::size_t bytesRead, const std::string& /*token*/, const std::exception& error) {
-        throw std::runtime_error(describeSyntaxError(text_, firstLine_, bytesRead, error.what(), placeOfNext()));
+        throw std::runtime_error(
+            describeSyntaxError(text_, firstLine_, bytesRead, error.what(), placeOfNext()));
     }
 
 private:

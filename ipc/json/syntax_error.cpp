@@ -83,7 +83,8 @@ std::string describeSyntaxError(std::string_view text, std::size_t firstLine, st
     const auto before = text.substr(0, offset);
     const auto lineSoFar = before.substr(before.rfind('\n') + 1);
     const auto startsCharacter = [](char byte) { return (byte & 0xC0) != 0x80; };
-    auto where = fmt::format("column {}", 1 + std::count_if(lineSoFar.begin(), lineSoFar.end(), startsCharacter));
+    auto where =
+        fmt::format("column {}", 1 + std::count_if(lineSoFar.begin(), lineSoFar.end(), startsCharacter));
     if (text.find('\n') != std::string_view::npos)
         where = fmt::format("line {}, {}", firstLine + std::count(before.begin(), before.end(), '\n'), where);
     if (!place.empty())

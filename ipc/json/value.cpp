@@ -24,7 +24,8 @@ std::string describeValue(Value value) {
     case Value::Kind::real:
         return fmt::to_string(value.real());
     case Value::Kind::string:
-        return fmt::format("the string \"{}\"", text::excerpt(value.string().substr(0, value.string().find('\0'))));
+        return fmt::format("the string \"{}\"",
+                           text::excerpt(value.string().substr(0, value.string().find('\0'))));
     case Value::Kind::list:
         return fmt::format("a list of {}", value.size());
     case Value::Kind::object:
@@ -56,7 +57,8 @@ std::int64_t Value::integer(std::int64_t min, std::int64_t max) const {
 }
 
 std::uint64_t Value::bits() const {
-    return kind() == Kind::largeInteger ? node().largeInteger : static_cast<std::uint64_t>(integer(INT64_MIN));
+    return kind() == Kind::largeInteger ? node().largeInteger
+                                        : static_cast<std::uint64_t>(integer(INT64_MIN));
 }
 
 double Value::real() const {

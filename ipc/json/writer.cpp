@@ -26,7 +26,8 @@ void appendEscaped(std::string& out, std::string_view text) {
             out += {'\\', byte};
         else if (static_cast<unsigned char>(byte) >= ' ')
             out += byte;
-        else if (const auto index = std::string_view("\n\t\r\b\f").find(byte); index != std::string_view::npos)
+        else if (const auto index = std::string_view("\n\t\r\b\f").find(byte);
+                 index != std::string_view::npos)
             out += {'\\', "ntrbf"[index]};
         else
             out += fmt::format("\\u{:04x}", static_cast<int>(byte));

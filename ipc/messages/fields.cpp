@@ -79,7 +79,8 @@ json::Value requiredField(json::Value object, std::string_view name, std::string
     const auto below = fmt::format(".{}", name);
     for (const auto member : object)
         if (fieldNumber(member.key(), known) == 0 && !text::suggestion(member.key(), wanted).empty())
-            object.fail(fmt::format("missing field; there is {:?}, did you mean {}?", member.key(), name), below);
+            object.fail(fmt::format("missing field; there is {:?}, did you mean {}?", member.key(), name),
+                        below);
     object.fail("missing field", below);
 }
 

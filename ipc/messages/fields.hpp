@@ -58,7 +58,8 @@ private:
 json::Value requiredField(json::Value object, std::string_view name, std::string_view known = "");
 
 /// Throws "unknown WHAT: VALUE", with the nearest of `names` or else a list of them.
-[[noreturn]] void refuseUnknown(json::Value value, std::string_view what, const std::vector<std::string>& names);
+[[noreturn]] void refuseUnknown(json::Value value, std::string_view what,
+                                const std::vector<std::string>& names);
 
 /// The position of a string among `names`.
 std::size_t readChoice(json::Value value, std::string_view what, std::span<const std::string_view> names);

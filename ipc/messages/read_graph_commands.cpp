@@ -68,8 +68,8 @@ Command readGraphBatch(const Fields& fields) {
             batch.crossfadeSecs = std::max(batch.crossfadeSecs, edit.crossfadeSecs);
     };
     for (const auto member : fields["commands"].list()) {
-        batch.commands.push_back(
-            narrowCommand<GraphEdit>(readBatchMember(member, "graph_batch", "type", allowed, fields.reading())));
+        batch.commands.push_back(narrowCommand<GraphEdit>(
+            readBatchMember(member, "graph_batch", "type", allowed, fields.reading())));
         std::visit(keepLongestFade, batch.commands.back());
     }
     if (const auto own = readCrossfade(fields))
@@ -83,16 +83,26 @@ Command readExposeControl(const Fields& fields) {
 
 constexpr std::array<CommandReader, 8> graphCommands{{
     {"set_control", "label value",
-     [](const Fields& fields) -> Command { return SetControl{fields["label"].name(), fields["value"].number()}; }},
+     [](const Fields& fields) -> Command {
+         return SetControl{fields["label"].name(), fields["value"].number()};
+     }},
     {"load_graph", "nodes connections exposed_controls crossfade_secs", readLoadGraph},
     {"add_node", "id type_id controls voices crossfade_secs",
-     [](const Fields& fields) -> Command { return AddNode{readNodeSpec(fields), readCrossfade(fields)}; }},
+     [](const Fields& fields) -> Command {
+         return AddNode{readNodeSpec(fields), readCrossfade(fields)};
+     }},
     {"remove_node", "id crossfade_secs",
-     [](const Fields& fields) -> Command { return RemoveNode{fields["id"].name(), readCrossfade(fields)}; }},
+     [](const Fields& fields) -> Command {
+         return RemoveNode{fields["id"].name(), readCrossfade(fields)};
+     }},
     {"connect", "from_node from_port to_node to_port gain crossfade_secs",
-     [](const Fields& fields) -> Command { return Connect{readConnection(fields), readCrossfade(fields)}; }},
+     [](const Fields& fields) -> Command {
+         return Connect{readConnection(fields), readCrossfade(fields)};
+     }},
     {"disconnect", "from_node from_port to_node to_port crossfade_secs",
-     [](const Fields& fields) -> Command { return Disconnect{readPorts(fields), readCrossfade(fields)}; }},
+     [](const Fields& fields) -> Command {
+         return Disconnect{readPorts(fields), readCrossfade(fields)};
+     }},
     {"expose_control", "label node_id control_name", readExposeControl},
     {"graph_batch", "commands crossfade_secs", readGraphBatch},
 }};

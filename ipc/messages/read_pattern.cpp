@@ -41,8 +41,10 @@ const OperatorRow& operatorOf(json::Value node) {
 
 pattern::MiniTarget readMiniTarget(const Fields& fields) {
     using Kind = pattern::MiniTarget::Kind;
-    static constexpr std::array<std::pair<std::string_view, Kind>, 4> kinds{
-        {{"label", Kind::Label}, {"node", Kind::Node}, {"sampler", Kind::Sampler}, {"channel", Kind::Channel}}};
+    static constexpr std::array<std::pair<std::string_view, Kind>, 4> kinds{{{"label", Kind::Label},
+                                                                             {"node", Kind::Node},
+                                                                             {"sampler", Kind::Sampler},
+                                                                             {"channel", Kind::Channel}}};
 
     pattern::MiniTarget target;
     int given = 0;

@@ -39,7 +39,8 @@ Command readSetClockSource(const Fields& fields) {
 
 Command readBatch(const Fields& fields) {
     static constexpr std::array<std::string_view, 8> allowed{
-        "SetPattern", "SetPatternFromZero", "Hush", "HushAll", "SetBpm", "SetBeatsPerCycle", "SetClockSource", "Ping"};
+        "SetPattern", "SetPatternFromZero", "Hush",           "HushAll",
+        "SetBpm",     "SetBeatsPerCycle",   "SetClockSource", "Ping"};
     Batch batch;
     batch.quantize = readQuantize(fields);
     for (const auto member : fields["commands"].list())
@@ -81,7 +82,9 @@ constexpr std::array<CommandReader, 12> patternCommands{{
     {"SetBpm", "bpm",
      [](const Fields& fields) -> Command { return SetBpm{fields["bpm"].number(minBpm, maxBpm)}; }},
     {"SetBeatsPerCycle", "beats",
-     [](const Fields& fields) -> Command { return SetBeatsPerCycle{fields["beats"].positive(maxBeatsPerCycle)}; }},
+     [](const Fields& fields) -> Command {
+         return SetBeatsPerCycle{fields["beats"].positive(maxBeatsPerCycle)};
+     }},
     {"SetClockSource", "source", readSetClockSource},
     {"Batch", "commands quantize", readBatch},
     {"Query", "pattern slot from to", readQuery},

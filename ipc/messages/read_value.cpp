@@ -60,7 +60,8 @@ pattern::Value readOscValue(const Fields& fields) {
     if (message.address == "/audio/gain" && (count != 1 || isText(0)))
         fields.object().fail("/audio/gain takes one value (Float or Int)", ".args");
     if (oscPacketBytes(message) > maxOscBytes)
-        fields.object().fail(fmt::format("the OSC message is larger than the limit of {} bytes", maxOscBytes));
+        fields.object().fail(
+            fmt::format("the OSC message is larger than the limit of {} bytes", maxOscBytes));
     return message;
 }
 

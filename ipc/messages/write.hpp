@@ -12,8 +12,9 @@ enum class Digits : std::uint8_t { exact, asFloat };
 void writeRational(json::Writer& out, std::string_view name, Rational value);
 void writeControls(json::Writer& out, std::string_view name, const ControlValues& controls, Digits digits);
 /// The fields "nodes", "connections" and "exposed_controls".
-void writeGraph(json::Writer& out, const std::vector<NodeSpec>& nodes, const std::vector<Connection>& connections,
-                const std::vector<Exposure>& exposures, Digits digits);
+void writeGraph(json::Writer& out, const std::vector<NodeSpec>& nodes,
+                const std::vector<Connection>& connections, const std::vector<Exposure>& exposures,
+                Digits digits);
 void writePlayFields(json::Writer& out, const pattern::Play& play);
 void writeCommand(json::Writer& out, const Command& command);
 

@@ -3,8 +3,10 @@
 #include <chrono>
 #include <condition_variable>
 #include <functional>
+#include <future>
 #include <memory>
 #include <mutex>
+#include <stdexcept>
 #include <thread>
 
 namespace rabatz::host {
@@ -44,5 +46,20 @@ private:
     std::shared_ptr<Control> control_;
     std::thread thread_;
 };
+
+/// What `search` returns, or an empty result when it throws a runtime_error or takes too long.
+template <typename Search>
+auto withinTime(Worker::Clock::duration patience, Search search) {
+    using Result = decltype(search());
+    const auto task = std::make_shared<std::packaged_task<Result()>>(std::move(search));
+    auto result = task->get_future();
+    Worker("rabatz-search", [task](Worker::Control&) { (*task)(); }).stop(patience);
+    try {
+        return result.wait_for(std::chrono::seconds(0)) == std::future_status::ready ? result.get()
+                                                                                     : Result();
+    } catch (const std::runtime_error&) {
+        return Result();
+    }
+}
 
 } // namespace rabatz::host

@@ -75,7 +75,7 @@ public:
     /// The client is not called after this. Takes at most about a second, even when the driver hangs.
     void stop();
 
-    /// Opens the input beside the running output, and keeps it open from then on. Returns its number
+    /// After start(), opens the input beside the output, and keeps it open from then on. Returns its number
     /// of channels, which is 0 on the null back end. Waits for the driver, 3 s at most, and throws
     /// when it fails.
     int openInput();

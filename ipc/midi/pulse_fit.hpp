@@ -13,8 +13,8 @@ public:
     void add(double time);
     /// Adds a pulse that follows a break, keeping the tempo but not the phase.
     void addAfterBreak(double time);
-    /// Forgets the pulses, and keeps the period until there are enough new ones.
-    void clear();
+    /// Forgets all but a pulse at `time`.
+    void restart(double period, double time);
 
     /// Whether period() was measured.
     bool settled() const { return settled_; }

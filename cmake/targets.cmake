@@ -22,3 +22,8 @@ function(rabatz_folder name)
     target_link_libraries(rabatz_${name} INTERFACE ${ARGN})
   endif()
 endfunction()
+
+# In a wheel, the engine is installed beside the Python commands.
+if(SKBUILD)
+  set(CMAKE_INSTALL_BINDIR ${SKBUILD_SCRIPTS_DIR})
+endif()

@@ -1,0 +1,5 @@
+import sys
+
+from rabatz.repl.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Talk with the engine: one request, one reply."""

@@ -1,0 +1,1 @@
+"""The playing set: read from the engine, edited as plain data, and written back as a difference."""

@@ -1,0 +1,1 @@
+"""Tracing Python functions into signal graphs. `rabatz.dsp` is the public face."""

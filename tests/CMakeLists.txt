@@ -20,3 +20,7 @@ foreach(folder text pattern audio signal faust ipc engine)
   target_compile_options(test_${folder} PRIVATE -O0)
   add_test(NAME ${folder} COMMAND test_${folder})
 endforeach()
+
+# tests/system/test_graphs.py looks for it beside the engine.
+add_executable(play_graph tools/play_graph.cpp)
+target_link_libraries(play_graph PRIVATE rabatz_signal)

@@ -27,7 +27,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     try {
         const signal::Graph graph = signal::readGraph({reinterpret_cast<const char*>(data), size});
         const std::string code = signal::exportCpp(graph);
-        if (!std::all_of(code.begin(), code.end(), [](char c) { return c == '\n' || (c >= ' ' && c <= '~'); }))
+        if (!std::all_of(code.begin(), code.end(),
+                         [](char c) { return c == '\n' || (c >= ' ' && c <= '~'); }))
             std::abort();
         const signal::Program program = signal::optimise(graph.program, 48000);
         signal::validate(program);

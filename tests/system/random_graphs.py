@@ -195,16 +195,22 @@ class Patch:
 
     def delay(self):
         line = self.node("delay", max_samples=self.fill((1, 2, 3, 8, 13, 40, None)))
-        echo = self.node("delay_read", delay=line, tap=self.fill(exact(8, 8)), interp=self.fill(INTERPOLATIONS))
+        echo = self.node(
+            "delay_read", delay=line, tap=self.fill(exact(8, 8)), interp=self.fill(INTERPOLATIONS)
+        )
         for _ in range(self.fill((0, 1, 1, 1, 1, 2))):
             fed_back = self.node("mix", a=self.signal(False), b=echo, t=0.4)
             self.node("delay_write", delay=line, value=self.fill((fed_back, rough())))
-        tap = self.node("delay_read", delay=line, tap=self.fill(exact(20, 10)), interp=self.fill(INTERPOLATIONS))
+        tap = self.node(
+            "delay_read", delay=line, tap=self.fill(exact(20, 10)), interp=self.fill(INTERPOLATIONS)
+        )
         self.keep("delay feedback", echo)
         self.keep("delay tap", tap, 0.25)
 
     def buffer(self):
-        table = self.node("buffer", size=self.fill((1, 2, 7, 16, 33)), fill=self.fill(("sine", "zeros", None)))
+        table = self.node(
+            "buffer", size=self.fill((1, 2, 7, 16, 33)), fill=self.fill(("sine", "zeros", None))
+        )
         for op in self.rng.sample(["buf_write", "buf_write", "splat"], self.rng.randrange(4)):
             self.node(op, buffer=table, index=self.fill(exact(12, 8)), value=self.fill(rough(0.25)))
         reads = {

@@ -20,7 +20,8 @@ int main(int argc, char** argv) try {
     options.lanes = std::stoi(args.at(2));
     const int frames = std::stoi(args.at(3));
     const int change = std::stoi(args.at(4));
-    const auto type = signal::load(signal::compile(signal::readGraph(text::readFile(args.at(0))).program, options));
+    const auto type =
+        signal::load(signal::compile(signal::readGraph(text::readFile(args.at(0))).program, options));
     const auto group = type->createGroup();
     const audio::NodeInfo& info = type->info();
 

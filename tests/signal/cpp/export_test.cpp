@@ -27,17 +27,17 @@ TEST_CASE("C++ literals keep their type and every digit") {
 }
 
 TEST_CASE("exported code does each piece of work at its own rate") {
-    const std::string code = signal::exportCpp(
-        signal::readGraph(test::graphOf("{'id': 'rate', 'op': 'samplerate'}, {'id': 'once', 'op': 'atan', 'a': 'rate'},"
-                                        "{'id': 'knob', 'op': 'hypot', 'a': 'once', 'b': 'p'},"
-                                        "{'id': 'sum', 'op': 'accum', 'incr': 'knob', 'reset': 0},"
-                                        "{'id': 'slow', 'op': 'sinh', 'a': 'sum'},"
-                                        "{'id': 'unused', 'op': 'cosh', 'a': 'x'},"
-                                        "{'id': 'y', 'op': 'pow', 'a': 'x', 'b': 'slow'}",
-                                        "'control_interval': 8, 'control_nodes': ['sum'],")));
+    const std::string code = signal::exportCpp(signal::readGraph(
+        test::graphOf("{'id': 'rate', 'op': 'samplerate'}, {'id': 'once', 'op': 'atan', 'a': 'rate'},"
+                      "{'id': 'knob', 'op': 'hypot', 'a': 'once', 'b': 'p'},"
+                      "{'id': 'sum', 'op': 'accum', 'incr': 'knob', 'reset': 0},"
+                      "{'id': 'slow', 'op': 'sinh', 'a': 'sum'},"
+                      "{'id': 'unused', 'op': 'cosh', 'a': 'x'},"
+                      "{'id': 'y', 'op': 'pow', 'a': 'x', 'b': 'slow'}",
+                      "'control_interval': 8, 'control_nodes': ['sum'],")));
     std::size_t last = 0;
-    for (const char* part : {"bool start(", "std::atan(", "void update(", "std::hypot(", "void tick(", "std::sinh(",
-                             "void play(", "std::pow("}) {
+    for (const char* part : {"bool start(", "std::atan(", "void update(", "std::hypot(", "void tick(",
+                             "std::sinh(", "void play(", "std::pow("}) {
         INFO(part);
         const std::size_t at = code.find(part);
         REQUIRE(at != std::string::npos);

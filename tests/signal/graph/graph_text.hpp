@@ -16,8 +16,8 @@ inline std::string doubleQuoted(std::string text) {
 
 /// A graph with the input `x`, the param `p`, and the node `y` as its output.
 inline std::string graphOf(const std::string& nodes, const std::string& more = "") {
-    return doubleQuoted("{'name': 'g', 'inputs': [{'id': 'x'}], 'params': [{'name': 'p', 'max': 100}]," + more +
-                        "'outputs': [{'id': 'out1', 'source': 'y'}], 'nodes': [" + nodes + "]}");
+    return doubleQuoted("{'name': 'g', 'inputs': [{'id': 'x'}], 'params': [{'name': 'p', 'max': 100}]," +
+                        more + "'outputs': [{'id': 'out1', 'source': 'y'}], 'nodes': [" + nodes + "]}");
 }
 
 inline std::string graphRefusal(const std::string& json) {

@@ -39,11 +39,12 @@ TEST_CASE("a history closes a loop, and starts from its init") {
 
 TEST_CASE("of a read and a write that do not need each other, the lesser id acts first") {
     const auto echo = [](const char* writer, int tap) {
-        return graphSamples(graphOf(fmt::format("{{'id': 'd', 'op': 'delay', 'max_samples': 3}},"
-                                                "{{'id': 'y', 'op': 'delay_read', 'delay': 'd', 'tap': {}}},"
-                                                "{{'id': '{}', 'op': 'delay_write', 'delay': 'd', 'value': 'x'}}",
-                                                tap, writer)),
-                            5);
+        return graphSamples(
+            graphOf(fmt::format("{{'id': 'd', 'op': 'delay', 'max_samples': 3}},"
+                                "{{'id': 'y', 'op': 'delay_read', 'delay': 'd', 'tap': {}}},"
+                                "{{'id': '{}', 'op': 'delay_write', 'delay': 'd', 'value': 'x'}}",
+                                tap, writer)),
+            5);
     };
     CHECK(echo("z", 1) == GraphSamples{0, 1, 2, 3, 4});
     CHECK(echo("w", 1) == GraphSamples{1, 2, 3, 4, 5});
@@ -73,9 +74,10 @@ TEST_CASE("subgraphs have their own state, defaults and outputs") {
                                "          {'id': 'y', 'op': 'accum', 'incr': 'part', 'reset': 0}]}";
     const auto reading = [&](const std::string& source) {
         return graphSamples(
-            graphOf("{'id': 'a', 'op': 'subgraph', 'inputs': {'x': 'x'}, " + summer + "}," +
-                    "{'id': 'b', 'op': 'subgraph', 'inputs': {'x': 'a'}, 'params': {'p': 2}, 'output': 'thru'," +
-                    summer + "}, {'id': 'y', 'op': 'pass', 'a': '" + source + "'}"),
+            graphOf(
+                "{'id': 'a', 'op': 'subgraph', 'inputs': {'x': 'x'}, " + summer + "}," +
+                "{'id': 'b', 'op': 'subgraph', 'inputs': {'x': 'a'}, 'params': {'p': 2}, 'output': 'thru'," +
+                summer + "}, {'id': 'y', 'op': 'pass', 'a': '" + source + "'}"),
             3);
     };
     CHECK(reading("a") == GraphSamples{0.5, 1.5, 3});
@@ -85,15 +87,18 @@ TEST_CASE("subgraphs have their own state, defaults and outputs") {
 }
 
 TEST_CASE("a subgraph reaches a buffer of the graph around it") {
-    CHECK(graphSamples(graphOf("{'id': 'table', 'op': 'buffer', 'size': 4, 'fill': 'sine'},"
-                               "{'id': 'y', 'op': 'subgraph', 'graph': {'outputs': [{'id': 'o', 'source': 'r'}],"
-                               " 'nodes': [{'id': 'r', 'op': 'buf_read', 'buffer': 'table', 'index': 3}]}}"),
-                       1) == GraphSamples{-1});
+    CHECK(graphSamples(
+              graphOf("{'id': 'table', 'op': 'buffer', 'size': 4, 'fill': 'sine'},"
+                      "{'id': 'y', 'op': 'subgraph', 'graph': {'outputs': [{'id': 'o', 'source': 'r'}],"
+                      " 'nodes': [{'id': 'r', 'op': 'buf_read', 'buffer': 'table', 'index': 3}]}}"),
+              1) == GraphSamples{-1});
 }
 
 TEST_CASE("operands out of an operator's domain give a number") {
     const auto value = [](const std::string& fields) {
-        return graphSamples(graphOf("{'id': 'b', 'op': 'buffer', 'size': 4, 'fill': 'sine'}, {'id': 'y', " + fields + "}"), 3)
+        return graphSamples(graphOf("{'id': 'b', 'op': 'buffer', 'size': 4, 'fill': 'sine'}, {'id': 'y', " +
+                                    fields + "}"),
+                            3)
             .back();
     };
     CHECK(value("'op': 'div', 'a': 1, 'b': 0") == 0);
@@ -109,11 +114,12 @@ TEST_CASE("operands out of an operator's domain give a number") {
 }
 
 TEST_CASE("oscillators keep their tune at the engine's rate, however slow") {
-    const auto samples = graphSamples(graphOf("{'id': 'y', 'op': 'sinosc', 'freq': 0.3}", "'sample_rate': 8000,"),
-                                      96000, 44100);
+    const auto samples = graphSamples(
+        graphOf("{'id': 'y', 'op': 'sinosc', 'freq': 0.3}", "'sample_rate': 8000,"), 96000, 44100);
     double worst = 0;
     for (int frame = 0; frame < std::ssize(samples); ++frame)
-        worst = std::max(worst, std::abs(samples[frame] - std::sin(2 * std::numbers::pi * 0.3 * frame / 44100)));
+        worst =
+            std::max(worst, std::abs(samples[frame] - std::sin(2 * std::numbers::pi * 0.3 * frame / 44100)));
     CHECK(worst < 1e-6);
 }
 
@@ -122,7 +128,8 @@ TEST_CASE("a chain of 50,000 nodes, last one first, is read") {
     std::string nodes = fmt::format("{{'id': 'y', 'op': 'pass', 'a': 'n{}'}}", length);
     for (int i = length; i > 0; --i)
         nodes += fmt::format(",{{'id': 'n{}', 'op': 'add', 'a': 'n{}', 'b': 1}}", i, i - 1);
-    CHECK(graphSamples(graphOf(nodes + ",{'id': 'n0', 'op': 'pass', 'a': 'x'}"), 1) == GraphSamples{length + 1});
+    CHECK(graphSamples(graphOf(nodes + ",{'id': 'n0', 'op': 'pass', 'a': 'x'}"), 1) ==
+          GraphSamples{length + 1});
 }
 
 TEST_CASE("the manual has every graph operator") {

@@ -88,7 +88,7 @@ void ClockFollower::songPosition(int sixteenths) {
 std::optional<double> ClockFollower::bpm() const {
     if (!fit_.settled())
         return std::nullopt;
-    return 60 / (fit_.period() * midiPulsesPerBeat);
+    return 60 / (fit_.calmPeriod() * midiPulsesPerBeat);
 }
 
 double ClockFollower::beatAt(double time) const {

@@ -8,10 +8,12 @@ namespace rabatz::ipc {
 namespace {
 
 constexpr std::size_t pulsesKept = 192;
+constexpr std::size_t periodsKept = 15;
 constexpr std::size_t pulsesToSettle = 6;
 /// So many pulses in a row that are far off mean that the clock has changed.
 constexpr std::size_t pulsesToConvince = 3;
 constexpr double leastJitter = 50e-6;
+constexpr double coarsestGrain = 0.05;
 // 1,000 and 1 BPM.
 constexpr double shortestPulse = 0.0025;
 constexpr double longestPulse = 2.5;
@@ -49,12 +51,13 @@ public:
     double nextPeriod() const { return slope_ + bend_ * count_; }
 
     /// Whether no run of the newest pulses leans further to one side than jitter explains.
-    bool explains(std::span<const double> times, double jitter) const {
+    bool explains(std::span<const double> times, double jitter, double grain) const {
         double lean = 0;
         for (std::size_t age = 0; age < times.size() / 2; ++age) {
             lean += times[times.size() - 1 - age] - at(age);
             const double allowed = age < 3 ? 4.5 : 2.8;
-            if (std::abs(lean) > allowed * jitter * std::sqrt(static_cast<double>(age + 1)))
+            const auto run = static_cast<double>(age + 1);
+            if (std::abs(lean) > allowed * jitter * std::sqrt(run) + 0.6 * grain * run)
                 return false;
         }
         return true;
@@ -85,10 +88,33 @@ double measureJitter(std::span<const double> times) {
     return std::max(leastJitter, std::sqrt(*most / 6) / 1.44);
 }
 
+/// A driver that delivers once a period keeps the pulses evenly spaced but for a slip of one period
+/// now and then, which the measure of jitter overlooks. Returns the size of such slips, or 0.
+double measureGrain(std::span<const double> times, double jitter) {
+    double largest = 0;
+    double second = 0;
+    for (std::size_t i = 3; i < times.size(); ++i) {
+        const double into = times[i - 1] - 2 * times[i - 2] + times[i - 3];
+        const double back = times[i] - 2 * times[i - 1] + times[i - 2];
+        const double slip = into * back < 0 ? std::min(std::abs(into), std::abs(back)) : 0;
+        second = std::max(second, std::min(largest, slip));
+        largest = std::max(largest, slip);
+    }
+    return second > 10 * jitter && second < coarsestGrain ? second : 0;
+}
+
 } // namespace
 
 double PulseFit::tolerance() const {
-    return 5 * jitter_ + 0.0005;
+    return 5 * jitter_ + grain_ + 0.0005;
+}
+
+double PulseFit::calmPeriod() const {
+    if (recentPeriods_.empty())
+        return period_;
+    auto sorted = recentPeriods_;
+    std::sort(sorted.begin(), sorted.end());
+    return sorted[sorted.size() / 2];
 }
 
 void PulseFit::add(double time) {
@@ -131,6 +157,8 @@ void PulseFit::addAfterBreak(double time) {
 
 void PulseFit::restart(double period, double time) {
     times_ = {time};
+    if (period != period_)
+        recentPeriods_.clear();
     doubted_ = 0;
     period_ = period;
     latest_ = time;
@@ -142,14 +170,18 @@ void PulseFit::refit() {
         return;
     }
     jitter_ = measureJitter(times_);
+    grain_ = measureGrain(times_, jitter_);
     for (const PulseModel& model : pulseModels) {
         const auto recent = std::span<const double>(times_).last(std::min(model.pulses, times_.size()));
         const PulseCurve curve(recent, model.curved);
         latest_ = curve.at(0);
         period_ = std::clamp(curve.nextPeriod(), shortestPulse, longestPulse);
-        if (curve.explains(recent, jitter_))
+        if (curve.explains(recent, jitter_, grain_))
             break;
     }
+    recentPeriods_.push_back(period_);
+    if (recentPeriods_.size() > periodsKept)
+        recentPeriods_.erase(recentPeriods_.begin());
     settled_ = true;
 }
 

@@ -19,6 +19,8 @@ public:
     /// Whether period() was measured.
     bool settled() const { return settled_; }
     double period() const { return period_; }
+    /// The same a few pulses later, without its brief swerves.
+    double calmPeriod() const;
     /// When the newest pulse would have come without jitter.
     double latest() const { return latest_; }
 
@@ -31,6 +33,8 @@ private:
     std::size_t doubted_ = 0;
     double lastError_ = 0;
     double jitter_ = 0;
+    double grain_ = 0;
+    std::vector<double> recentPeriods_;
     double period_ = 0.5 / 24;
     double latest_ = 0;
     bool settled_ = false;

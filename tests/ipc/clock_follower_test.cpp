@@ -56,13 +56,15 @@ TEST_CASE("2 ms of jitter and a tempo ramp are followed to within 5 ms", "[clock
 
 TEST_CASE("pulses that arrive on JACK's periods give a steady tempo", "[clock]") {
     const double period = GENERATE(256, 1024) / 48000.0;
-    const double bpm = GENERATE(97, 120, 174);
+    const double bpm = GENERATE(97, 120, 128, 140, 174);
     CAPTURE(period, bpm);
     ClockRig rig;
     rig.arrival = [&](double exact) { return std::round(exact / period) * period; };
     rig.play(5, bpm, bpm);
-    CHECK(rig.play(10, bpm, bpm) < period * 0.6);
-    CHECK(*rig.follower.bpm() == Approx(bpm).epsilon(period > 0.01 ? 0.03 : 0.002));
+    for (int i = 0; i < 20; ++i) {
+        CHECK(rig.play(0.4, bpm, bpm) < period / 4);
+        CHECK(*rig.follower.bpm() == Approx(bpm).epsilon(0.004));
+    }
 }
 
 TEST_CASE("a jump in tempo is caught within a second", "[clock]") {

@@ -273,7 +273,7 @@ class Patch:
 
 
 def random_graphs(seed, count):
-    """Graphs with the inputs `left` and `right` and the params `p` and `q`. Any 12 in a row use every recipe."""
+    """Each has two inputs and the params `p` and `q`. The first 12 use every recipe between them."""
     rng = random.Random(seed)
     deck = []
     for number in range(count):

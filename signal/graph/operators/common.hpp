@@ -48,7 +48,7 @@ inline Value toWhole(Value a) {
     return a.builder->cast(clamped(a, -largest, largest), Type::Int32);
 }
 
-/// sin(2 pi turns) for turns from 0 to 1/4, to within a float's precision.
-Value quarterSine(Value turns);
+/// sin(2 pi turns) for turns within ±1/2, to within 1e-6.
+Value sineOfTurns(Value turns);
 
 } // namespace rabatz::signal::graph

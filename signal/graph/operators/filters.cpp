@@ -48,8 +48,8 @@ Value biquad(Site& s) {
 Value stateVariable(Site& s) {
     enum Mode { lowPass, highPass, bandPass, notch };
     const Value turns = clamped(s[1] * (0.5 / s.b.sampleRate()), 0, 0.245);
-    const Value sine = quarterSine(turns);
-    const Value cosine = quarterSine(0.25 - turns);
+    const Value sine = sineOfTurns(turns);
+    const Value cosine = sineOfTurns(0.25 - turns);
     const Value damping = 1 / pick(equal(s[2], 0), 1e-6, s[2]);
     const Value loss = sine * (sine + damping * cosine);
     const Value scale = 2 / (cosine * cosine + loss);

@@ -1,6 +1,6 @@
 #include "signal/graph/operators/common.hpp"
 
-#include <numbers>
+#include <limits>
 
 namespace rabatz::signal::graph {
 namespace {
@@ -12,23 +12,26 @@ struct Phase {
     Value wraps;
 };
 
-Phase runPhase(Site& s) {
-    const Value rate = s.b.cast(s.b.sampleRate(), Type::Float64);
+Value phaseStep(Site& s) {
     // A product with 1 / rate would miss the frame where a period is a whole number of frames.
-    const Value step = s.wide(0) / rate;
+    return s.wide(0) / s.b.sampleRate();
+}
+
+/// A negative frequency takes the phase ever further below 0, as it does in gen-dsp.
+Phase runPhase(Site& s) {
     const Value now = s.state(0, Type::Float64);
-    const Value ahead = now + step;
+    const Value ahead = now + phaseStep(s);
     const Value wraps = ahead >= 1;
     s.next(now, pick(wraps, ahead - 1, ahead));
     return {now, wraps};
 }
 
+/// Whole turns make no difference to a sine, so it can drop them without a comparison.
 Value sineOscillator(Site& s) {
-    // A negative frequency takes the phase below 0.
-    const Value phase = runPhase(s).now;
-    const Value turns = narrow(phase - call(Op::Rint, phase));
-    const Value size = call(Op::Abs, turns);
-    return combine(Op::CopySign, quarterSine(atMost(size, 0.5 - size)), turns);
+    const Value phase = s.state(0, Type::Float64);
+    const Value whole = call(Op::Rint, phase);
+    s.next(phase, phase + phaseStep(s) - whole);
+    return sineOfTurns(narrow(phase - whole));
 }
 
 Value noise(Site& s) {
@@ -36,30 +39,33 @@ Value noise(Site& s) {
     return narrow(s.next(seed, seed * 1664525 + 1013904223)) * (1 / 2147483648.0);
 }
 
-/// Straight segments. It has no state for the gate's edges: a low gate arms the attack.
+/// Straight segments. In place of a stage, each segment has a ramp of its own that runs on past
+/// its end. So no frame waits for a comparison of the frame before, which would triple the time.
 Value envelope(Site& s) {
-    const Value rate = s.b.cast(s.b.sampleRate(), Type::Float64);
-    const auto frames = [&](std::size_t operand) { return atLeast(s.wide(operand) * rate * 0.001, 1); };
+    const auto frames = [&](std::size_t operand) { return atLeast(s.wide(operand) * s.b.sampleRate() * 0.001, 1); };
     const Value sustain = s.wide(3);
     const Value rise = 1 / frames(1);
     const Value fall = (1 - sustain) / frames(2);
     const Value fade = 1 / frames(4);
+    const Value open = s[0] > 0;
+    const Value peak = pick(open, s.b.constant(1, Type::Float64), std::numeric_limits<double>::infinity());
 
     const Value level = s.state(0, Type::Float64);
-    const Value attacking = s.state(1, Type::Int32);
-    const Value sustaining = s.state(0, Type::Int32);
-    const Value open = s[0] > 0;
-    const Value isAttack = unequal(attacking, 0);
+    const Value attack = s.state(0, Type::Float64);
+    const Value decay = s.state(1, Type::Float64);
+    // The least that the decay has been above the sustain level, which may move.
+    const Value margin = s.state(1, Type::Float64);
 
-    // The decay takes its first step on the frame of the peak.
-    const Value risen = level + rise;
-    const Value stillRising = isAttack & (risen < 1);
-    const Value fallen = pick(isAttack, 1 - fall, level - fall);
-    const Value settled = unequal(sustaining, 0) | (fallen <= sustain);
-    s.next(attacking, pick(open, stillRising, 1));
-    s.next(sustaining, pick(open, pick(stillRising, 0, settled), 0));
-    const Value whileOpen = pick(stillRising, risen, pick(settled, sustain, fallen));
     const Value faded = atLeast(level - fade, 0);
+    const Value risen = attack + rise;
+    s.next(attack, pick(open, risen, faded));
+    // The decay takes its first step on the frame of the peak.
+    const Value beforePeak = risen < peak;
+    const Value fallen = decay - fall;
+    s.next(decay, pick(beforePeak, 1, fallen));
+    const Value least = atMost(margin, fallen - sustain);
+    s.next(margin, pick(beforePeak, 1, least));
+    const Value whileOpen = pick(beforePeak, risen, pick(least > 0, fallen, sustain));
     return s.next(level, pick(open, whileOpen, faded));
 }
 
@@ -78,19 +84,14 @@ constexpr Operator generatorTable[] = {
 
 } // namespace
 
-Value quarterSine(Value turns) {
-    // The Taylor series, whose first dropped term is below 6e-8.
-    constexpr double twoPi = 2 * std::numbers::pi;
-    std::array<double, 6> terms{twoPi};
-    for (int i = 1; i < std::ssize(terms); ++i)
-        terms[i] = -terms[i - 1] * twoPi * twoPi / (2 * i * (2 * i + 1));
+Value sineOfTurns(Value turns) {
+    // The zeros are factors. The rest is a least-squares fit that gives exactly 1 at a quarter.
+    constexpr double terms[] = {11.9906082, -38.0199127, 67.0306702, -64.8342056, 25.1327324};
     const Value square = turns * turns;
-    const Value fourth = square * square;
-    const auto pair = [&](int first) { return terms[first] + terms[first + 1] * square; };
-    const Value high = pair(4);
-    const Value upper = pair(2) + fourth * high;
-    const Value low = pair(0);
-    return turns * (low + fourth * upper);
+    Value sum = turns.builder->constant(terms[0]);
+    for (const double term : std::span(terms).subspan(1))
+        sum = sum * square + term;
+    return turns * (0.25 - square) * sum;
 }
 
 std::span<const Operator> generatorOperators() {

@@ -6,12 +6,12 @@ namespace {
 
 enum class Interpolation { none, nearest, linear, cubic };
 
-/// Reads between samples. `neighbours(whole)` gives a function from -1, 0, 1 or 2 to that sample.
+/// Reads between samples. `neighbours(position)` gives a function from -1, 0, 1 or 2 to that sample.
 template <typename Neighbours>
 Value readBetween(Site& s, const Neighbours& neighbours) {
     const auto mode = static_cast<Interpolation>(static_cast<int>(s.number(2)));
     const Value position = mode == Interpolation::nearest ? call(Op::Floor, s[1] + 0.5) : s[1];
-    const auto sample = neighbours(toWhole(position));
+    const auto sample = neighbours(position);
     const Value here = sample(0);
     if (mode == Interpolation::none || mode == Interpolation::nearest)
         return here;
@@ -29,26 +29,26 @@ Value readBetween(Site& s, const Neighbours& neighbours) {
     return ((third * t + second) * t + slope) * t + here;
 }
 
-/// Moves an index that is within 0 to size - 1 by a few places around the circle.
-Value around(Value index, int places, int size) {
+/// Moves an index from `first` to `first + size - 1` by a few places around that circle.
+Value around(Value index, int places, int size, int first = 0) {
     places %= size;
     if (places == 0)
         return index;
     const Value moved = index + places;
-    return places > 0 ? pick(moved >= size, moved - size, moved) : pick(moved < 0, moved + size, moved);
+    return places > 0 ? pick(moved >= first + size, moved - size, moved) : pick(moved < first, moved + size, moved);
 }
 
 /// Tap 1 is the latest sample written, and taps wrap around the line's length.
 Value readDelay(Site& s) {
     const Shared& line = s.linked();
-    return readBetween(s, [&](Value tap) {
-        const Value rest = combine(Op::Mod, tap - 1, line.size);
-        const Value first = pick(rest < 0, rest + line.size, rest);
-        return [&, first](int offset) {
-            const Value age = around(first, offset, line.size);
+    return readBetween(s, [&](Value position) {
+        const Value rest = combine(Op::Mod, s.b.cast(position, Type::Int32), line.size);
+        const Value middle = pick(rest > 0, rest, rest + line.size);
+        return [&, middle](int offset) {
+            const Value tap = around(middle, offset, line.size, 1);
             if (line.isRing)
-                return s.b.readRing(line.memory, line.written ? age : age + 1);
-            const Value index = line.position - 1 - age;
+                return s.b.readRing(line.memory, line.written ? tap - 1 : tap);
+            const Value index = line.position - tap;
             return s.b.readTable(line.memory, pick(index < 0, index + line.size, index));
         };
     });
@@ -67,7 +67,8 @@ Value writeDelay(Site& s) {
 }
 
 Value readBuffer(Site& s) {
-    return readBetween(s, [&](Value index) {
+    return readBetween(s, [&](Value position) {
+        const Value index = toWhole(position);
         return [&, index](int offset) { return s.b.readTable(s.linked().memory, index + offset); };
     });
 }

@@ -99,7 +99,7 @@ Value Site::operator[](std::size_t operand) {
 }
 
 Value Site::wide(std::size_t operand) {
-    if (node_->arguments[operand].source == Argument::Source::Number)
+    if (isNumber(operand))
         return b.constant(number(operand), Type::Float64);
     return b.cast((*this)[operand], Type::Float64);
 }

@@ -93,10 +93,10 @@ recipe("sinosc", freq=exact(5000, 440))
 recipe("noise")
 recipe(
     "adsr",
-    gate=exact(1, 0.75),
+    gate=(exact(), exact(1, 0.875), exact(1, 0.875)),
     attack=exact(0.125, 0.125),
     decay=exact(0.25, 0.25),
-    sustain=exact(0.5, 0.5),
+    sustain=(exact(0.5, 0.5), exact(0.5, 0.5), 0, 0.25, 1),
     release=exact(0.25, 0.25),
 )
 recipe("onepole smooth", a=rough(), coeff=rough(0.4, 0.5))

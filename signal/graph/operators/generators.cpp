@@ -39,8 +39,16 @@ Value noise(Site& s) {
     return narrow(s.next(seed, seed * 1664525 + 1013904223)) * (1 / 2147483648.0);
 }
 
+/// The decay until it has met the sustain level, and then that level, wherever it moves.
+Value settle(Site& s, Value decay, Value sustain, Value restart) {
+    const Value margin = s.state(1, Type::Float64);
+    const Value least = atMost(margin, decay - sustain);
+    s.next(margin, pick(restart, 1, least));
+    return pick(least > 0, decay, sustain);
+}
+
 /// Straight segments. In place of a stage, each segment has a ramp of its own that runs on past
-/// its end. So no frame waits for a comparison of the frame before, which would triple the time.
+/// its end. So no frame waits for a comparison of the frame before, which would double the time.
 Value envelope(Site& s) {
     const auto frames = [&](std::size_t operand) { return atLeast(s.wide(operand) * s.b.sampleRate() * 0.001, 1); };
     const Value sustain = s.wide(3);
@@ -53,8 +61,6 @@ Value envelope(Site& s) {
     const Value level = s.state(0, Type::Float64);
     const Value attack = s.state(0, Type::Float64);
     const Value decay = s.state(1, Type::Float64);
-    // The least that the decay has been above the sustain level, which may move.
-    const Value margin = s.state(1, Type::Float64);
 
     const Value faded = atLeast(level - fade, 0);
     const Value risen = attack + rise;
@@ -63,9 +69,9 @@ Value envelope(Site& s) {
     const Value beforePeak = risen < peak;
     const Value fallen = decay - fall;
     s.next(decay, pick(beforePeak, 1, fallen));
-    const Value least = atMost(margin, fallen - sustain);
-    s.next(margin, pick(beforePeak, 1, least));
-    const Value whileOpen = pick(beforePeak, risen, pick(least > 0, fallen, sustain));
+    const bool isFixed = s.isNumber(3) && s.number(3) <= 1;
+    const Value afterPeak = isFixed ? atLeast(fallen, sustain) : settle(s, fallen, sustain, beforePeak);
+    const Value whileOpen = pick(beforePeak, risen, afterPeak);
     return s.next(level, pick(open, whileOpen, faded));
 }
 

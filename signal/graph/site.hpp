@@ -32,7 +32,9 @@ public:
     Value operator[](std::size_t operand);
     /// The same as a Float64, in which a literal keeps all its digits.
     Value wide(std::size_t operand);
-    bool isNumber(std::size_t operand) const { return node_->arguments[operand].source == Argument::Source::Number; }
+    bool isNumber(std::size_t operand) const {
+        return node_->arguments[operand].source == Argument::Source::Number;
+    }
     double number(std::size_t operand) const { return node_->arguments[operand].number; }
     std::size_t operands() const { return node_->arguments.size(); }
     [[noreturn]] void fail(const std::string& cause) const { refuse(describe(*node_), cause); }

@@ -50,7 +50,9 @@ Value settle(Site& s, Value decay, Value sustain, Value restart) {
 /// Straight segments. In place of a stage, each segment has a ramp of its own that runs on past
 /// its end. So no frame waits for a comparison of the frame before, which would double the time.
 Value envelope(Site& s) {
-    const auto frames = [&](std::size_t operand) { return atLeast(s.wide(operand) * s.b.sampleRate() * 0.001, 1); };
+    const auto frames = [&](std::size_t operand) {
+        return atLeast(s.wide(operand) * s.b.sampleRate() * 0.001, 1);
+    };
     const Value sustain = s.wide(3);
     const Value rise = 1 / frames(1);
     const Value fall = (1 - sustain) / frames(2);
@@ -66,12 +68,13 @@ Value envelope(Site& s) {
     const Value risen = attack + rise;
     s.next(attack, pick(open, risen, faded));
     // The decay takes its first step on the frame of the peak.
-    const Value beforePeak = risen < peak;
+    // The test for the peak has three spellings, because LLVM sends a comparison that has several
+    // users through the integer registers, which is slow.
     const Value fallen = decay - fall;
-    s.next(decay, pick(beforePeak, 1, fallen));
+    s.next(decay, pick(risen - peak < 0, 1, fallen));
     const bool isFixed = s.isNumber(3) && s.number(3) <= 1;
-    const Value afterPeak = isFixed ? atLeast(fallen, sustain) : settle(s, fallen, sustain, beforePeak);
-    const Value whileOpen = pick(beforePeak, risen, afterPeak);
+    const Value afterPeak = isFixed ? atLeast(fallen, sustain) : settle(s, fallen, sustain, peak - risen > 0);
+    const Value whileOpen = pick(risen < peak, risen, afterPeak);
     return s.next(level, pick(open, whileOpen, faded));
 }
 

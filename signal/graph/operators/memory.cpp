@@ -35,7 +35,8 @@ Value around(Value index, int places, int size, int first = 0) {
     if (places == 0)
         return index;
     const Value moved = index + places;
-    return places > 0 ? pick(moved >= first + size, moved - size, moved) : pick(moved < first, moved + size, moved);
+    return places > 0 ? pick(moved >= first + size, moved - size, moved)
+                      : pick(moved < first, moved + size, moved);
 }
 
 /// Tap 1 is the latest sample written, and taps wrap around the line's length.

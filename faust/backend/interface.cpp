@@ -20,6 +20,13 @@ float finiteSetting(double value) {
     return std::isnan(value) ? 0.0F : static_cast<float>(std::clamp(value, -largest, largest));
 }
 
+std::string withoutInfinities(std::string description) {
+    for (const std::string_view field : {"\": inf", "\": -inf"})
+        for (auto at = description.find(field); at != std::string::npos; at = description.find(field, at))
+            description.replace(at + field.size() - 3, 3, "1e39");
+    return description;
+}
+
 Widget widgetOfItem(const itemInfo& item, const std::vector<std::string>& groups) {
     Widget widget;
     widget.groups = groups;
@@ -42,9 +49,12 @@ void readInterface(const std::string& description, CompiledProgram& program) {
     std::map<std::string, std::string> metadata;
     std::map<std::string, std::vector<std::string>> lists;
     std::vector<itemInfo> items;
-    const char* cursor = description.c_str();
-    if (!parseJson(cursor, fields, metadata, lists, items))
-        throw SourceError("the controls cannot be read; a range may be infinite");
+    const auto readable = withoutInfinities(description);
+    const char* cursor = readable.c_str();
+    // Its result says nothing, so what counts is how far it got.
+    parseJson(cursor, fields, metadata, lists, items);
+    if (!fields.contains("outputs") || std::string_view(cursor).find('"') != std::string_view::npos)
+        throw SourceError("a label, a range or a declaration cannot be read");
 
     program.info.inputs = static_cast<int>(fields["inputs"].second);
     program.info.outputs = static_cast<int>(fields["outputs"].second);

@@ -106,7 +106,7 @@ public:
             thread_.join();
             closed_ = true;
             clients_.clear();
-            for (auto* pool : {&moderatePool_, &heavyPool_}) {
+            for (auto* pool : {&parsePool_, &encodePool_, &heavyPool_}) {
                 pool->stop();
                 pool->join();
             }
@@ -217,11 +217,6 @@ private:
         });
     }
 
-    template <typename Job>
-    void offload(Effort effort, Job job) {
-        asio::post(effort == Effort::heavy ? heavyPool_ : moderatePool_, std::move(job));
-    }
-
     void parse(Client& client, LineSplitter::Line line) {
         client.peer.stage = Peer::Stage::parsing;
         client.peer.family = Family::type;
@@ -232,7 +227,8 @@ private:
             return hand(client, parseOrRefuse(line.text));
 
         client.peer.unparsed = std::make_shared<const std::string>(std::move(line.text));
-        offload(effort, [this, id = client.id, unparsed = std::weak_ptr(client.peer.unparsed)] {
+        auto& pool = effort == Effort::heavy ? heavyPool_ : parsePool_;
+        asio::post(pool, [this, id = client.id, unparsed = std::weak_ptr(client.peer.unparsed)] {
             if (const auto text = unparsed.lock())
                 post(id, [this, parsed = parseOrRefuse(*text)](Client& later) mutable {
                     hand(later, std::move(parsed));
@@ -263,7 +259,8 @@ private:
         if (effort == Effort::slight)
             return peer.answer(encodeReply(reply, peer.family));
         peer.stage = Peer::Stage::encoding;
-        offload(effort, [this, id = client.id, family = peer.family, reply = std::move(reply)] {
+        auto& pool = effort == Effort::heavy ? heavyPool_ : encodePool_;
+        asio::post(pool, [this, id = client.id, family = peer.family, reply = std::move(reply)] {
             post(id, [line = encodeOrRefuse(reply, family)](Client& later) mutable {
                 later.peer.answer(std::move(line));
             });
@@ -340,7 +337,9 @@ private:
     SocketClaim claim_;
     asio::io_context io_;
     asio::steady_timer farewell_{io_};
-    asio::thread_pool moderatePool_{2};
+    asio::thread_pool parsePool_{3};
+    /// Apart, so that a Status never waits behind the patterns of other clients.
+    asio::thread_pool encodePool_{1};
     /// One thread, since parsing a line can take many times its size in memory.
     asio::thread_pool heavyPool_{1};
     NoticeQueue notices_;

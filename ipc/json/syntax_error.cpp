@@ -14,7 +14,8 @@ namespace {
 
 /// The mistakes that people and other languages make, by what stands where the parser stopped.
 std::string_view commonMistake(std::string_view rest) {
-    static constexpr std::array<std::pair<std::string_view, std::string_view>, 13> mistakes{{
+    static constexpr std::array<std::pair<std::string_view, std::string_view>, 14> mistakes{{
+        {"```", "a Markdown fence; leave it out"},
         {"NaN", "numbers must be finite, not NaN"},
         {"Infinity", "numbers must be finite, not Infinity"},
         {"True", "write true in lower case"},

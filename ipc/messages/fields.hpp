@@ -26,6 +26,9 @@ struct Reading {
 
     std::vector<std::string> warnings;
     std::size_t warningsLeftOut = 0;
+    /// What the message's patterns have cost so far.
+    std::size_t patternValues = 0;
+    double patternSeconds = 0;
 
     /// Past a few warnings, only counts them: finding a place is slow.
     void warn(json::Value where, std::string_view text);

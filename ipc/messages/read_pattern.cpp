@@ -1,12 +1,25 @@
 #include "ipc/json/writer.hpp"
 #include "ipc/messages/read.hpp"
 
+#include <fmt/format.h>
+
 #include <array>
+#include <ctime>
 
 namespace rabatz::ipc {
 namespace {
 
 using pattern::Op;
+
+// A few bytes of mini-notation can stand for megabytes, and a batch can hold thousands of patterns.
+constexpr std::size_t maxValuesInBatch = 200'000;
+constexpr double maxSecondsInBatch = 3;
+
+double threadCpuSeconds() {
+    timespec time{};
+    ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) * 1e-9;
+}
 
 struct OperatorRow {
     std::string_view name;
@@ -144,6 +157,11 @@ CompiledPattern readPattern(json::Value value, Reading& reading) {
         if (const auto known = reading.patterns->find(*result.json); known != reading.patterns->end())
             return known->second;
 
+    if (reading.patternValues > maxValuesInBatch || reading.patternSeconds > maxSecondsInBatch)
+        value.fail(fmt::format("the batch's patterns are past the limit of {} distinct values or {} s of "
+                               "compiling; send them in several messages",
+                               maxValuesInBatch, maxSecondsInBatch));
+    const double start = threadCpuSeconds();
     pattern::Tree tree;
     readTree(value, tree, reading);
     try {
@@ -151,6 +169,8 @@ CompiledPattern readPattern(json::Value value, Reading& reading) {
     } catch (const pattern::PatternError& error) {
         value.fail(error.what(), error.path());
     }
+    reading.patternValues += result.compiled->values().size();
+    reading.patternSeconds += threadCpuSeconds() - start;
     if (reading.patterns != nullptr)
         reading.patterns->emplace(*result.json, result);
     return result;

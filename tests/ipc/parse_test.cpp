@@ -219,6 +219,12 @@ TEST_CASE("each limit lets the last legal message pass and names itself after it
     CHECK_THAT(refusalOf(longest + ' '), test::mentions("8 MiB"));
 }
 
+TEST_CASE("a short batch cannot ask for gigabytes of patterns") {
+    const auto member = settingPattern(R"({"op":"Mini","text":"0 .. 70000","label":"x"})");
+    CHECK_THAT(refusalOf(R"({"cmd":"Batch","commands":[)" + timesOver(500, member + ",") + member + "]}"),
+               test::mentions("the batch's patterns are past the limit"));
+}
+
 TEST_CASE("a refusal is short whatever the message") {
     const std::string huge(300'000, 'x');
     const auto key = '"' + huge.substr(0, 500) + "\":";

@@ -27,9 +27,10 @@ Program tightened(const Program& program, double sampleRate) {
 Program lowered(const Program& program, const CompileOptions& options) {
     const int longestCleared = longestClearedRing(options.lanes);
     if (!options.passes)
-        return guardRings(countClocks(program, std::numeric_limits<int>::max()), longestCleared);
-    return optimise(guardRings(regroup(countClocks(program, longestCountedPeriod)), longestCleared),
-                    options.sampleRate);
+        return guardRings(countClocks(program, std::numeric_limits<int>::max()), longestCleared, false);
+    return optimise(
+        guardRings(regroup(countClocks(program, longestCountedPeriod)), longestCleared, options.lanes > 1),
+        options.sampleRate);
 }
 
 } // namespace
@@ -44,7 +45,7 @@ std::string compile(const Program& source, const CompileOptions& options) {
 
     Image image;
     Code code(options.instructionSet, std::min(lanes, widthOf(options.instructionSet)));
-    const Plan plan = makePlan(program, lanes / code.width(), options.passes);
+    const Plan plan = makePlan(program, lanes, lanes / code.width(), options.passes);
     const Layout layout = makeLayout(program, plan, options, image);
     emitEntryPoints({code, program, plan, layout, options.sampleRate});
     image.object = objectFileOf(code.module(), options.instructionSet, plan.weight > heaviestOptimised);

@@ -112,9 +112,10 @@ Vec Code::outlined(const std::string& name, const std::vector<Vec>& args,
         values.push_back(arg.ref);
         types.push_back(arg.type());
     }
-    LLVMValueRef function = LLVMGetNamedFunction(module_, name.c_str());
+    const std::string fullName = name + "." + std::to_string(width_);
+    LLVMValueRef function = LLVMGetNamedFunction(module_, fullName.c_str());
     if (function == nullptr) {
-        function = define(name, types.front(), types, [&](LLVMValueRef self) {
+        function = define(fullName, types.front(), types, [&](LLVMValueRef self) {
             std::vector<Vec> parameters = args;
             for (unsigned i = 0; i < args.size(); ++i)
                 parameters[i].ref = LLVMGetParam(self, i);
@@ -159,6 +160,7 @@ Vec Code::branch(Vec truths, const std::function<Vec()>& ifAny, const std::funct
 
 LLVMValueRef Code::address(LLVMValueRef base, std::uint64_t bytes, LLVMTypeRef type) {
     LLVMValueRef offset = LLVMConstInt(LLVMInt64TypeInContext(context_), bytes, 0);
+    base = LLVMBuildBitCast(builder_, base, bytePointer(), "");
     LLVMValueRef sum = LLVMBuildInBoundsGEP2(builder_, LLVMInt8TypeInContext(context_), base, &offset, 1, "");
     return LLVMBuildBitCast(builder_, sum, LLVMPointerType(type, 0), "");
 }
@@ -168,6 +170,10 @@ LLVMValueRef Code::element(LLVMValueRef pointer, LLVMTypeRef type, Vec index) {
     if (LLVMGetTypeKind(index.type()) != LLVMVectorTypeKind)
         index.ref = LLVMBuildZExt(builder_, index.ref, LLVMInt64TypeInContext(context_), "");
     return LLVMBuildInBoundsGEP2(builder_, type, pointer, &index.ref, 1, "");
+}
+
+LLVMValueRef Code::vectorAt(LLVMValueRef pointer, Type type, Vec index) {
+    return address(element(address(pointer, 0, scalarType(type)), scalarType(type), index), 0, typeOf(type));
 }
 
 Vec Code::load(LLVMValueRef pointer, LLVMTypeRef type) {

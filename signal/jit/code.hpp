@@ -43,6 +43,8 @@ public:
 
     InstructionSet set() const { return set_; }
     int width() const { return width_; }
+    /// For the functions that are defined from now on.
+    void setWidth(int width) { width_ = width; }
     bool hasFma() const { return set_ != InstructionSet::Sse2; }
     LLVMContextRef context() const { return context_; }
     LLVMModuleRef module() const { return module_; }
@@ -61,6 +63,10 @@ public:
     Vec whole(std::int64_t number) { return vec(LLVMConstInt(scalarType(Type::Int32), number, 1)); }
     Vec broadcast(Vec scalar);
     Vec lane(Vec value, int lane);
+    /// 0, 1, 2, ...
+    Vec laneNumbers() {
+        return fromLanes([this](int lane) { return whole(lane); });
+    }
     /// The vector whose lanes are the scalars that `make` gives.
     Vec fromLanes(const std::function<Vec(int)>& make);
 
@@ -83,6 +89,8 @@ public:
     LLVMValueRef address(LLVMValueRef base, std::uint64_t bytes, LLVMTypeRef type);
     /// `pointer` plus `index` (Int32, not negative) elements of `type`. A vector of indices gives a vector.
     LLVMValueRef element(LLVMValueRef pointer, LLVMTypeRef type, Vec index);
+    /// `pointer` plus `index` (a scalar) elements of `type`, as a pointer to a vector of them.
+    LLVMValueRef vectorAt(LLVMValueRef pointer, Type type, Vec index);
     Vec load(LLVMValueRef pointer, LLVMTypeRef type);
     void store(LLVMValueRef pointer, Vec value);
 

@@ -39,8 +39,7 @@ Vec Column::byRows(Vec row, const std::function<Vec(LLVMValueRef)>& together,
         return together(entryAt(row * lanes_));
     const Vec first = code_.lane(row, 0);
     return code_.branch(
-        isUnequal(row, code_.broadcast(first)),
-        [&] { return apart(row * lanes_ + code_.fromLanes([&](int lane) { return code_.whole(lane); })); },
+        isUnequal(row, code_.broadcast(first)), [&] { return apart(row * lanes_ + code_.laneNumbers()); },
         [&] { return together(entryAt(first * lanes_)); }, false);
 }
 

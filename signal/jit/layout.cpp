@@ -44,7 +44,8 @@ private:
 class LayoutMaker {
 public:
     LayoutMaker(const Program& program, const CompileOptions& options, Image& image)
-        : program_(program), options_(options), image_(image), group_(options.lanes), shared_(1) {
+        : program_(program), options_(options), image_(image), group_(options.lanes), shared_(1),
+          buffers_(1) {
         layout_.lanes = options.lanes;
         layout_.cells = layout_.heldCells = layout_.slots = std::vector<std::uint64_t>(program.nodes.size());
         layout_.isWritten = writtenTables(program);
@@ -61,7 +62,9 @@ public:
             const Node& node = program_.nodes[id];
             if (node.op == Op::Control)
                 layout_.cells[id] = std::uint64_t(node.index) * layout_.lanes * sizeof(float);
-            if (plan.isShared[id])
+            if (plan.isBuffered(static_cast<Id>(id)))
+                layout_.slots[id] = buffers_.take(stageFrames, node.type);
+            else if (plan.isShared[id])
                 layout_.slots[id] = group_.take(1, node.type);
         }
         for (auto& [period, offset] : layout_.ticks) {
@@ -69,6 +72,7 @@ public:
             image_.clocks.push_back({period, offset});
         }
         layout_.rowBytes = group_.bytes();
+        layout_.bufferBytes = buffers_.bytes();
         placeRings();
         placeTables();
         // One lane may pass the limit by rounding. In lanes, indices must also fit 32 bits.
@@ -166,6 +170,7 @@ private:
     Layout layout_;
     Space group_;
     Space shared_;
+    Space buffers_;
     std::vector<std::vector<double>> entries_;
 };
 

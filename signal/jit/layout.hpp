@@ -15,12 +15,14 @@ struct Layout {
     std::vector<std::uint64_t> cells;
     /// By node: the value that a Clocked State gives until its next tick.
     std::vector<std::uint64_t> heldCells;
-    /// By node: the value of one that Plan::isShared.
+    /// By node: the value of one that Plan::isShared. If Plan::isBuffered(), this is an offset into
+    /// the buffers, which lie on the stack.
     std::vector<std::uint64_t> slots;
     /// By period: Clock::tickOffset.
     std::map<int, std::uint64_t> ticks;
     /// Where all of the above end.
     std::uint64_t rowBytes = 0;
+    std::uint64_t bufferBytes = 0;
     std::vector<std::uint64_t> rings;
     /// A table that no node writes lies in the shared memory, and has one lane.
     std::vector<std::uint64_t> tables;

@@ -1,9 +1,11 @@
 #include "signal/jit/plan.hpp"
 
 #include "signal/jit/arithmetic.hpp"
+#include "signal/jit/stages.hpp"
 #include "signal/passes/flow.hpp"
 
 #include <algorithm>
+#include <optional>
 
 namespace rabatz::signal {
 namespace {
@@ -12,15 +14,24 @@ constexpr int mostInlinedMaths = 96;
 constexpr std::size_t heaviestWholeSection = 4000;
 constexpr std::size_t heaviestPart = 600;
 
-/// Orders the steps of one rate. A state is read as late, and advanced as early, as can be, which
+/// These bound the stack that the stages' buffers take, and the time to order the stages' steps.
+constexpr int mostBufferedValues = 128;
+constexpr int mostStages = 64;
+
+/// Nodes run by sections: those of the control rate, the clocked ones, and then the stages.
+constexpr int clockedSection = 1;
+constexpr int firstStageSection = 2;
+constexpr int noSection = -1;
+
+/// Orders the steps of one section. A state is read as late, and advanced as early, as can be, which
 /// keeps few values alive at once.
 class StepOrder {
 public:
-    StepOrder(const Program& program, const std::vector<Rate>& rates, Rate rate)
-        : program_(program), rates_(rates), rate_(rate), isComputed_(program.nodes.size()),
+    StepOrder(const Program& program, const std::vector<int>& sections, int section)
+        : program_(program), sections_(sections), section_(section), isComputed_(program.nodes.size()),
           waiting_(program.nodes.size()) {}
 
-    std::vector<Step> steps() {
+    std::vector<Step> steps(bool isLast) {
         const auto count = static_cast<Id>(program_.nodes.size());
         for (Id id = 0; id < count; ++id)
             if (isOurs(id) && isState(id) && isOurs(nextOf(id)) && !isState(nextOf(id)))
@@ -38,14 +49,15 @@ public:
         }
         for (Id id = 0; id < count; ++id)
             readState(id);
-        if (rate_ == Rate::Frame)
-            for (Id output = 0; output < std::ssize(program_.outputs); ++output)
+        for (Id output = 0; output < std::ssize(program_.outputs); ++output)
+            if (const int from = sections_[program_.outputs[output]];
+                from < firstStageSection ? isLast : from == section_)
                 steps_.push_back({Step::Kind::Output, output});
         return std::move(steps_);
     }
 
 private:
-    bool isOurs(Id id) const { return rates_[id] == rate_ && program_.nodes[id].op != Op::Constant; }
+    bool isOurs(Id id) const { return sections_[id] == section_; }
     bool isState(Id id) const { return program_.nodes[id].op == Op::State; }
     Id nextOf(Id state) const { return program_.states[program_.nodes[state].index].next; }
 
@@ -66,8 +78,8 @@ private:
     }
 
     const Program& program_;
-    const std::vector<Rate>& rates_;
-    Rate rate_;
+    const std::vector<int>& sections_;
+    int section_;
     std::vector<bool> isComputed_;
     /// For each node, the states whose next value it is.
     std::vector<std::vector<Id>> waiting_;
@@ -85,7 +97,10 @@ std::size_t stepWeight(const Program& program, const Step& step, bool inlinesMat
     return node.type == Type::Int32 && (node.op == Op::Div || node.op == Op::Mod) ? 10 : 1;
 }
 
-void addParts(Plan& plan, const Program& program, Rate rate, const std::vector<Step>& steps, int vectors) {
+void addParts(Plan& plan, const Program& program, int section, const std::vector<Step>& steps, int vectors) {
+    const Rate rate = section >= firstStageSection ? Rate::Frame
+                      : section == clockedSection  ? Rate::Clocked
+                                                   : Rate::Control;
     const auto weigh = [&](const Step& step) {
         return vectors * stepWeight(program, step, plan.inlinesMaths && rate == Rate::Frame);
     };
@@ -93,7 +108,9 @@ void addParts(Plan& plan, const Program& program, Rate rate, const std::vector<S
     for (const Step& step : steps)
         total += weigh(step);
     plan.weight += total;
-    plan.parts.push_back({rate, {}});
+    plan.frameWeight += rate == Rate::Frame ? total : 0;
+    if (!steps.empty())
+        plan.parts.push_back({rate, {}, rate == Rate::Frame && (section - firstStageSection) % 2 == 1});
     std::size_t weight = 0;
     for (const Step& step : steps) {
         if (total > heaviestWholeSection && weight >= heaviestPart) {
@@ -146,27 +163,75 @@ void markFused(Plan& plan, const Program& program) {
     }
 }
 
-} // namespace
+/// A read can wait for its Select if no write comes between them.
+void markLazy(Plan& plan, const Program& program) {
+    const std::vector<int> uses = countUses(program);
+    Id lastWrite = noId;
+    for (Id id = 0; id < std::ssize(program.nodes); ++id) {
+        const Node& node = program.nodes[id];
+        if (node.op == Op::RingWrite)
+            lastWrite = id;
+        if (const Id read = node.args[2]; node.op == Op::Select && read > lastWrite)
+            plan.isLazy[read] = program.nodes[read].op == Op::RingRead && uses[read] == 1 &&
+                                !plan.isShared[read] &&
+                                program.nodes[program.nodes[read].args[0]].op != Op::Constant;
+    }
+}
 
-Plan makePlan(const Program& program, int vectors, bool passes) {
+Plan planSections(const Program& program, const std::vector<Rate>& rates, const std::vector<int>& stages,
+                  int vectors) {
     const std::size_t count = program.nodes.size();
-    std::vector<Rate> rates = ratesOf(program);
+    std::vector<int> sections(count);
+    int last = firstStageSection;
     std::size_t maths = 0;
     for (std::size_t id = 0; id < count; ++id) {
-        rates[id] = std::max(rates[id], passes ? Rate::Control : Rate::Frame);
-        maths += rates[id] == Rate::Frame && isMathsFunction(program.nodes[id]);
+        const Node& node = program.nodes[id];
+        if (node.op == Op::Constant || node.op == Op::Input)
+            sections[id] = noSection;
+        else if (rates[id] >= Rate::Clocked)
+            sections[id] = rates[id] == Rate::Clocked ? clockedSection : firstStageSection + stages[id];
+        last = std::max(last, sections[id]);
+        maths += rates[id] == Rate::Frame && isMathsFunction(node);
     }
     Plan plan;
     plan.partOf.assign(count, -1);
-    plan.isShared.resize(count);
     plan.fusedOperand.assign(count, -1);
-    plan.isFused.resize(count);
+    plan.isShared = plan.isFused = plan.isLazy = std::vector<bool>(count);
+    plan.isStaged = last > firstStageSection;
     plan.inlinesMaths = maths * vectors <= mostInlinedMaths;
-    for (const Rate rate : {Rate::Control, Rate::Clocked, Rate::Frame})
-        addParts(plan, program, rate, StepOrder(program, rates, rate).steps(), vectors);
+    for (int section = 0; section <= last; ++section)
+        addParts(plan, program, section, StepOrder(program, sections, section).steps(section == last),
+                 vectors);
     markShared(plan, program);
-    if (passes)
-        markFused(plan, program);
+    return plan;
+}
+
+std::optional<Plan> stagedPlan(const Program& program, const std::vector<Rate>& rates) {
+    const std::vector<int> stages = stagesOf(program, rates);
+    if (std::any_of(stages.begin(), stages.end(), [](int stage) { return stage >= mostStages; }))
+        return std::nullopt;
+    Plan plan = planSections(program, rates, stages, 1);
+    int buffers = 0;
+    for (Id id = 0; id < std::ssize(stages); ++id)
+        buffers += plan.isBuffered(id);
+    // A stage that was cut into parts could not keep its states in order.
+    if (buffers > mostBufferedValues || plan.frameWeight > heaviestWholeSection)
+        return std::nullopt;
+    return plan;
+}
+
+} // namespace
+
+Plan makePlan(const Program& program, int lanes, int vectors, bool passes) {
+    const std::vector<int> oneStage(program.nodes.size());
+    if (!passes)
+        return planSections(program, std::vector(program.nodes.size(), Rate::Frame), oneStage, vectors);
+    const std::vector<Rate> rates = ratesOf(program);
+    std::optional<Plan> staged = lanes == 1 ? stagedPlan(program, rates) : std::nullopt;
+    Plan plan = staged ? std::move(*staged) : planSections(program, rates, oneStage, vectors);
+    markFused(plan, program);
+    if (lanes > 1)
+        markLazy(plan, program);
     return plan;
 }
 

@@ -10,17 +10,16 @@ StepEmitter::StepEmitter(const Unit& unit, const Scope& scope, int part, int fir
 void StepEmitter::emit(const Step& step) {
     if (step.kind == Step::Kind::Advance)
         return advance(step.id);
-    if (step.kind == Step::Kind::Output) {
-        const Column output(code_, scope_.outputs[step.id], laneOffset(0, Type::Float32), Type::Float32,
-                            unit_.layout.lanes);
-        return output.write(scope_.frame, emitCast(valueOf(unit_.program.outputs[step.id]), Type::Float32));
-    }
-    if (unit_.plan.isFused[step.id])
+    if (step.kind == Step::Kind::Output)
+        return writeOutput(step.id, emitCast(valueOf(unit_.program.outputs[step.id]), Type::Float32));
+    if (unit_.plan.isFused[step.id] || unit_.plan.isLazy[step.id])
         return;
     const Node& node = unit_.program.nodes[step.id];
     const Vec value = compute(step.id, node);
     values_[step.id] = value;
-    if (unit_.plan.isShared[step.id])
+    if (unit_.plan.isBuffered(step.id))
+        code_.store(bufferOf(step.id), value);
+    else if (unit_.plan.isShared[step.id])
         storeRow(unit_.layout.slots[step.id], node.type, value);
 }
 
@@ -31,8 +30,6 @@ Vec StepEmitter::compute(Id id, const Node& node) {
         return code_.number(unit_.sampleRate, node.type);
     case Op::Control:
         return loadRow(layout.cells[id], node.type);
-    case Op::Input:
-        return Column(code_, scope_.inputs[node.index], 0, node.type, 1).read(scope_.frame);
     case Op::State:
         if (const int period = unit_.program.states[node.index].period; period > 1)
             return sample(period, loadState(id), layout.heldCells[id], node.type);
@@ -45,12 +42,10 @@ Vec StepEmitter::compute(Id id, const Node& node) {
 }
 
 Vec StepEmitter::arithmetic(Id id, const Node& node) {
-    const auto [a, b, c] = node.args;
-    if (node.op == Op::Select) {
-        const Vec truth = truthOf(a);
-        const Vec ifTrue = valueOf(b);
-        return choose(truth, ifTrue, valueOf(c));
-    }
+    const Id a = node.args[0];
+    const Id b = node.args[1];
+    if (node.op == Op::Select)
+        return select(node);
     if (node.op == Op::Cast)
         return truths_.contains(a) ? choose(truths_[a], code_.number(1, node.type), 0)
                                    : emitCast(valueOf(a), node.type);
@@ -71,6 +66,42 @@ Vec StepEmitter::arithmetic(Id id, const Node& node) {
         return emitArithmetic(node.op, x, y,
                               unit_.plan.inlinesMaths ? MathsStyle::Inline : MathsStyle::Outlined);
     return emitArithmetic(node.op, x, y, code_.width() == 1 ? MathsStyle::Library : MathsStyle::Outlined);
+}
+
+Vec StepEmitter::select(const Node& node) {
+    const Vec truth = truthOf(node.args[0]);
+    const Vec ifTrue = valueOf(node.args[1]);
+    if (!unit_.plan.isLazy[node.args[2]])
+        return choose(truth, ifTrue, valueOf(node.args[2]));
+    return code_.branch(
+        !truth, [&] { return choose(truth, ifTrue, accessMemory(unit_.program.nodes[node.args[2]])); },
+        [&] { return ifTrue; }, false);
+}
+
+Vec StepEmitter::readInput(int channel) const {
+    if (scope_.inSpan.ref == nullptr)
+        return Column(code_, scope_.inputs[channel], 0, Type::Float32, 1).read(scope_.frame);
+    LLVMValueRef samples = code_.vectorAt(scope_.inputs[channel], Type::Float32, scope_.frame);
+    const Vec filler = code_.number(1, Type::Float32);
+    return code_.intrinsic("llvm.masked.load", {filler.type(), LLVMTypeOf(samples)},
+                           {samples, code_.whole(4).ref, scope_.inSpan.ref, filler.ref});
+}
+
+void StepEmitter::writeOutput(int channel, Vec value) const {
+    if (scope_.inSpan.ref == nullptr) {
+        const Column output(code_, scope_.outputs[channel], laneOffset(0, Type::Float32), Type::Float32,
+                            unit_.layout.lanes);
+        return output.write(scope_.frame, value);
+    }
+    LLVMValueRef samples = code_.vectorAt(scope_.outputs[channel], Type::Float32, scope_.frame);
+    code_.intrinsic("llvm.masked.store", {value.type(), LLVMTypeOf(samples)},
+                    {value.ref, samples, code_.whole(4).ref, scope_.inSpan.ref});
+}
+
+LLVMValueRef StepEmitter::bufferOf(Id id) const {
+    const Type type = unit_.program.nodes[id].type;
+    return code_.vectorAt(code_.address(scope_.buffers, unit_.layout.slots[id], code_.scalarType(type)), type,
+                          scope_.spanFrame);
 }
 
 Vec StepEmitter::accessMemory(const Node& node) {
@@ -132,15 +163,25 @@ Vec StepEmitter::valueOf(Id id) {
     const Node& node = unit_.program.nodes[id];
     if (node.op == Op::Constant)
         return code_.number(node.number, node.type);
+    if (node.op == Op::Input)
+        return readInput(node.index);
     if (unit_.plan.partOf[id] == part_)
         return values_.at(id);
+    const bool acrossFrames = scope_.inSpan.ref != nullptr;
+    if (unit_.plan.isBuffered(id)) {
+        // Past the span lies rubbish, which could send a maths function down its slow path.
+        const Vec value = code_.load(bufferOf(id), code_.typeOf(node.type));
+        return acrossFrames ? choose(scope_.inSpan, value, 1) : value;
+    }
     // Told that the slot stays as it is, LLVM keeps it in a register if one is free, and never spills it.
-    const Vec value = loadRow(unit_.layout.slots[id], node.type);
+    const std::uint64_t slot = unit_.layout.slots[id];
+    const Vec value = acrossFrames ? code_.load(addressOf(slot, node.type), code_.scalarType(node.type))
+                                   : loadRow(slot, node.type);
     LLVMContextRef context = code_.context();
     constexpr std::string_view kind = "invariant.load";
     LLVMSetMetadata(value.ref, LLVMGetMDKindIDInContext(context, kind.data(), kind.size()),
                     LLVMMetadataAsValue(context, LLVMMDNodeInContext2(context, nullptr, 0)));
-    return value;
+    return acrossFrames ? code_.broadcast(value) : value;
 }
 
 Vec StepEmitter::indexOf(Id id) {

@@ -20,12 +20,16 @@ struct Unit {
 struct Scope {
     LLVMValueRef group = nullptr;
     LLVMValueRef shared = nullptr;
+    LLVMValueRef buffers = nullptr;
     /// By channel, the first sample's address.
     std::vector<LLVMValueRef> inputs;
     std::vector<LLVMValueRef> outputs;
-    /// Scalars: the frame within the block, and the rings' position.
+    /// Scalars: the frame within the block, the same within a stage's span, and the rings' position.
     Vec frame;
+    Vec spanFrame;
     Vec position;
+    /// In a part that runs across frames, the lanes that lie within the span.
+    Vec inSpan;
 };
 
 /// Emits the steps of one part for one vector of the lanes.
@@ -46,7 +50,11 @@ private:
     Vec compute(Id id, const Node& node);
     Vec arithmetic(Id id, const Node& node);
     Vec accessMemory(const Node& node);
+    Vec select(const Node& node);
     void advance(Id state);
+    Vec readInput(int channel) const;
+    void writeOutput(int channel, Vec value) const;
+    LLVMValueRef bufferOf(Id id) const;
     /// Takes `value` into the row at `offset` in the lanes that tick. Returns the row.
     Vec sample(int period, Vec value, std::uint64_t offset, Type type);
 

@@ -2,7 +2,9 @@
 #include "signal/passes/rewriter.hpp"
 
 #include <algorithm>
+#include <map>
 #include <optional>
+#include <tuple>
 
 namespace rabatz::signal {
 namespace {
@@ -77,21 +79,70 @@ private:
 
 class RingGuard : public RingRewriter {
 public:
-    RingGuard(const Program& program, int longestCleared)
-        : RingRewriter(program), longestCleared_(longestCleared) {}
+    RingGuard(const Program& program, int longestCleared, bool reusesTaps)
+        : RingRewriter(program), longestCleared_(longestCleared), delays_(program.nodes.size(), noId) {
+        for (Id id = 0; reusesTaps && id < std::ssize(program.nodes); ++id)
+            if (const Node& node = program.nodes[id]; node.op == Op::RingRead && !isFixed(node))
+                taps_.try_emplace(tapOf(node), id);
+    }
 
 private:
+    /// A ring, a node, and a number of frames that is added to the node.
+    using Tap = std::tuple<int, Id, double>;
+    struct Follower {
+        Id lastDelay;
+        Id lastValue;
+        Id sourceLeader;
+    };
+
+    bool isFixed(const Node& read) const { return source().nodes[read.args[0]].op == Op::Constant; }
+
+    /// Looks through clamps and casts. That makes it a guess, which the program checks on every frame.
+    Tap tapOf(const Node& read) const {
+        constexpr int mostSteps = 16;
+        const auto& nodes = source().nodes;
+        Id base = read.args[0];
+        double offset = 0;
+        for (int step = 0; step < mostSteps; ++step) {
+            const Node& node = nodes[base];
+            const auto isFixedAt = [&](int i) { return nodes[node.args[i]].op == Op::Constant; };
+            const bool isClamp = node.op == Op::Min || node.op == Op::Max || node.op == Op::And;
+            if ((node.op == Op::Add || node.op == Op::Sub) && isFixedAt(1))
+                offset += nodes[node.args[1]].number * (node.op == Op::Add ? 1 : -1);
+            else if (node.op != Op::Cast && !(isClamp && (isFixedAt(0) || isFixedAt(1))))
+                break;
+            base = node.args[isClamp && isFixedAt(0) ? 1 : 0];
+        }
+        return {read.index, base, offset};
+    }
+
     Id rewrite(Id id, const Node& node) override {
         if (node.op != Op::RingRead)
             return copy(node);
         const int maxDelay = source().rings[node.index].maxDelay;
-        Node read = node;
-        read.args[0] = add(Op::Max, Type::Int32, read.args[0], addConstant(leastDelay(id), Type::Int32));
-        read.args[0] = add(Op::Min, Type::Int32, read.args[0], addConstant(maxDelay, Type::Int32));
+        const Id atLeast = add(Op::Max, Type::Int32, node.args[0], addConstant(leastDelay(id), Type::Int32));
+        const Id delay = delays_[id] = add(Op::Min, Type::Int32, atLeast, addConstant(maxDelay, Type::Int32));
+        Id value = add({Op::RingRead, node.type, {delay, noId, noId}, node.index});
+
+        const auto [ring, base, offset] = tapOf(source().nodes[id]);
+        if (const auto leader = taps_.find({ring, base, offset - 1}); leader != taps_.end()) {
+            const Follower follower{addState(addConstant(-1, Type::Int32)),
+                                    addState(addConstant(0, node.type)), leader->second};
+            followers_.push_back(follower);
+            value = add(Op::Select, node.type, add(Op::Equal, Type::Int32, delay, follower.lastDelay),
+                        follower.lastValue, value);
+        }
         if (maxDelay <= longestCleared_)
-            return add(read);
-        const Id isStale = add(Op::Greater, Type::Int32, read.args[0], age());
-        return add(Op::Select, node.type, isStale, addConstant(0, node.type), add(read));
+            return value;
+        return add(Op::Select, node.type, add(Op::LessEqual, Type::Int32, delay, age()), value,
+                   addConstant(0, node.type));
+    }
+
+    void finish() override {
+        for (const auto& [lastDelay, lastValue, leader] : followers_) {
+            setNext(lastDelay, add(Op::Add, Type::Int32, delays_[leader], addConstant(1, Type::Int32)));
+            setNext(lastValue, renumbered(leader));
+        }
     }
 
     /// Frames since the reset. It stops rising where no ring is that long.
@@ -105,6 +156,10 @@ private:
     }
 
     int longestCleared_;
+    /// By the source's reads, their clamped delays.
+    std::vector<Id> delays_;
+    std::map<Tap, Id> taps_;
+    std::vector<Follower> followers_;
     Id age_ = noId;
 };
 
@@ -114,8 +169,8 @@ Program shortenRings(const Program& program) {
     return RingShortener(program).run();
 }
 
-Program guardRings(const Program& program, int longestCleared) {
-    return RingGuard(program, longestCleared).run();
+Program guardRings(const Program& program, int longestCleared, bool reusesTaps) {
+    return RingGuard(program, longestCleared, reusesTaps).run();
 }
 
 } // namespace rabatz::signal

@@ -50,8 +50,8 @@ TEST_CASE("The exact passes keep a random program's samples", "[jit]") {
         const Samples expected = interpret(program, 1, 120, changes);
         for (const signal::Program& passed :
              {signal::optimise(program, 48000), signal::optimise(program, std::nullopt),
-              signal::shortenRings(program), signal::guardRings(program, 4), signal::countClocks(program, 3),
-              signal::countClocks(program, 100)}) {
+              signal::shortenRings(program), signal::guardRings(program, 4, true),
+              signal::countClocks(program, 3), signal::countClocks(program, 100)}) {
             signal::validate(passed);
             CHECK(difference(interpret(passed, 1, 120, changes), expected) == "");
         }

@@ -80,7 +80,11 @@ private:
             states_.push_back(b_.state(b_.constant(below(3), type), below(2) == 0 ? 1 : period));
             return add(states_.back());
         case 2: return add(b_.hold(below(2) == 0 ? x : values_[3 + below(3)], period));
-        case 3: case 4: return add(b_.readRing(below(3), index));
+        case 3: return add(b_.readRing(below(3), index));
+        case 4:
+            for (int ring = below(3), behind = 0; behind < 3; ++behind)
+                add(b_.readRing(ring, b_.cast(index, Type::Int32) + (behind + period) % 3));
+            return;
         case 5:
             if (!rings_.empty() && below(2) == 0) {
                 b_.writeRing(rings_.back(), x);

@@ -7,15 +7,17 @@
 namespace rabatz::host {
 namespace {
 
-/// RtAudio 5 announces the end of a JACK server on std::cerr, and has no switch for it. It does so on
-/// a thread of JACK's that has nothing else to say.
-class ShutdownNoticeFilter final : public std::streambuf {
+/// RtAudio announces its threads' priority and the end of a JACK server on std::cerr, and has no switch
+/// for it. It does so on the drivers' threads, which have nothing else to say.
+class DriverNoticeFilter final : public std::streambuf {
 public:
-    explicit ShutdownNoticeFilter(std::streambuf* next) : next_(next) {}
+    explicit DriverNoticeFilter(std::streambuf* next) : next_(next) {}
 
 private:
     std::streamsize xsputn(const char* text, std::streamsize size) override {
-        muted_ = muted_ || std::string_view(text, size).starts_with("\nRtApiJack:");
+        const std::string_view words(text, size);
+        for (const char* start : {"\nRtApiJack:", "RtAudio alsa:", "RtAudio pulse:"})
+            muted_ = muted_ || words.starts_with(start);
         return muted_ ? size : next_->sputn(text, size);
     }
     int_type overflow(int_type c) override {
@@ -41,7 +43,7 @@ void quietDrivers() {
         if (auto* setHandler = driverFunction<int(AlsaErrorHandler*)>("snd_lib_error_set_handler"))
             setHandler(ignoreAlsaError);
         // Never freed, since std::cerr is flushed after static objects are destroyed.
-        static auto* const filter = new ShutdownNoticeFilter(std::cerr.rdbuf());
+        static auto* const filter = new DriverNoticeFilter(std::cerr.rdbuf());
         std::cerr.rdbuf(filter);
     });
 }

@@ -20,6 +20,9 @@ int channelsOf(const Card& card, bool isInput) {
 
 Card chooseCard(std::vector<Card> cards, const std::string& name, bool isInput) {
     std::erase_if(cards, [&](const Card& card) { return channelsOf(card, isInput) == 0; });
+    // On JACK the engine's own clients look like cards, and an input fed by the output would howl.
+    if (!name.starts_with("rabatz"))
+        std::erase_if(cards, [](const Card& card) { return card.description.name.starts_with("rabatz"); });
     const char* side = isInput ? "input" : "output";
     if (cards.empty())
         throw std::runtime_error(fmt::format("there is no {} device", side));
@@ -110,6 +113,12 @@ std::string CardStream::portName(int channel) const {
 void CardStream::start(RtAudioDriver::Callback callback, const std::optional<Patches>& patches) {
     const auto begin = [&] {
         driver_->start([this, callback = std::move(callback)](const CardBuffer& buffer) {
+            const double period = static_cast<double>(buffer.frames) / format_.sampleRate;
+            if (!jack_ && !runaway_.admit(std::chrono::steady_clock::now(), period)) {
+                std::fill_n(buffer.samples, buffer.channels * buffer.frames, 0.0F);
+                std::this_thread::sleep_for(std::chrono::milliseconds(10));
+                return;
+            }
             ++beats_;
             callback(buffer);
             ++beats_;
@@ -144,7 +153,7 @@ std::optional<std::string> CardStream::fault() {
     try {
         if (jack_)
             checkJack(advanced);
-        else if (!driver_->isOpen() || silentChecks_ > silentChecksAllowed)
+        else if (runaway_.tripped() || !driver_->isOpen() || silentChecks_ > silentChecksAllowed)
             return "the device has stopped";
         else
             latencySeconds_ +=

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "audio/device/rtaudio_driver.hpp"
+#include "audio/device/runaway_guard.hpp"
 #include "host/jack_server.hpp"
 
 #include <atomic>
@@ -50,6 +51,7 @@ private:
     bool started_ = false;
     double latencySeconds_ = 0;
 
+    RunawayGuard runaway_;
     /// Odd during a callback.
     std::atomic<std::uint64_t> beats_{0};
     std::uint64_t beatsSeen_ = 0;

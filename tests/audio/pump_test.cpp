@@ -1,4 +1,5 @@
 #include "audio/device/pump.hpp"
+#include "audio/device/runaway_guard.hpp"
 #include "tests/audio/tones.hpp"
 #include "tests/support/catch.hpp"
 
@@ -132,4 +133,15 @@ TEST_CASE("the load meter gives shares and quantiles", "[device]") {
     CHECK(meter.load() == Approx(0.1).epsilon(0.01));
     CHECK(meter.quantile(0.99) == Approx(0.001).epsilon(0.1));
     CHECK(meter.quantile(1) == Approx(0.02).epsilon(0.1));
+}
+
+TEST_CASE("a card that stops pacing its callbacks is told from one that bursts", "[device]") {
+    RunawayGuard guard;
+    auto now = RunawayGuard::Time() + 1h;
+    for (int i = 0; i < 10000; ++i)
+        guard.admit(now += i % 20 == 0 ? 199ms : 0ms, 0.01);
+    CHECK(!guard.tripped());
+    for (int i = 0; i < 70; ++i)
+        guard.admit(now += 100us, 0.01);
+    CHECK(!guard.admit(now + 1s, 0.01));
 }

@@ -49,8 +49,8 @@ public:
     PrivateJack& operator=(const PrivateJack&) = delete;
 
     void start(int sampleRate = 48000) {
-        server_ = spawn(
-            {"jackd", "-n", name_, "-r", "-S", "-d", "dummy", "-r", std::to_string(sampleRate), "-p", "256"});
+        server_ =
+            spawn({"jackd", "-n", name_, "-r", "-d", "dummy", "-r", std::to_string(sampleRate), "-p", "256"});
         if (!becomes([] { return run({"jack_lsp"}); }))
             throw std::runtime_error("cannot start jackd; it is in the package jackd2");
     }

@@ -31,7 +31,14 @@ struct Note {
     float transposition = 1;
 };
 
-enum class Fault : std::uint8_t { none, notFinite, trap };
+/// A runaway is a signal that grew very loud on its way to infinity, and so has flooded what it feeds.
+enum class Fault : std::uint8_t { none, notFinite, trap, runaway };
+
+struct HeldNote {
+    NoteId id = 0;
+    NoteOwner owner = 0;
+    Note note;
+};
 
 /// One box of the graph with all its voices. Made and destroyed on the control thread; the methods
 /// are for the audio thread. Each event acts on the first frame of the next run.
@@ -52,6 +59,16 @@ public:
     virtual bool holdsSharedGate() const noexcept { return false; }
     /// Lowers that voice's gate, a frame before the next note.
     virtual void lowerSharedGate() noexcept {}
+
+    /// With copyHeldNote, lets the node that replaces this one take over its notes.
+    virtual int soundingVoices() const noexcept { return 0; }
+    /// False when that voice has been released. `into` has room for every control.
+    virtual bool copyHeldNote(int /*voice*/, HeldNote& /*into*/) const noexcept { return false; }
+
+    /// Forgets what the inputs have left in the node's filters and delays.
+    virtual void clear() noexcept {}
+    /// Whether a fault keeps the whole node quiet.
+    virtual bool silenced() const noexcept { return false; }
 
     /// Writes the sum of the voices, one lane wide and always finite. A block never crosses a
     /// multiple of maxRunFrames, so what is decided there does not depend on the block size.

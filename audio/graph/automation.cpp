@@ -43,7 +43,8 @@ Frame Automation::lastUpdate() const {
 
 float Automation::valueAt(Frame frame) const {
     const auto elapsed = static_cast<double>(frame - start);
-    const double t = (curve->oneShot ? std::min(elapsed, periodFrames) : std::fmod(elapsed, periodFrames)) / periodFrames;
+    const double t =
+        (curve->oneShot ? std::min(elapsed, periodFrames) : std::fmod(elapsed, periodFrames)) / periodFrames;
     const double value = curve->lo + (curve->hi - curve->lo) * shapeAt(*curve, t);
     constexpr double largest = std::numeric_limits<float>::max();
     return static_cast<float>(std::clamp(value, -largest, largest));

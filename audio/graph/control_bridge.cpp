@@ -17,7 +17,8 @@ void ControlBridge::setControl(int control, float value) const noexcept {
 void ControlBridge::noteOn(NoteId id, NoteOwner owner, const Note& note) noexcept {
     translated_.controls.clear();
     for (const auto& setting : note.controls)
-        if (const int own = controls_[setting.control]; own >= 0 && translated_.controls.size() < controls_.size())
+        if (const int own = controls_[setting.control];
+            own >= 0 && translated_.controls.size() < controls_.size())
             translated_.controls.push_back({own, to_->clamp(own, setting.value)});
     translated_.level = note.level;
     translated_.sample = note.sample;

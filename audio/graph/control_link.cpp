@@ -50,7 +50,8 @@ std::size_t ControlLink::backlog() const {
 }
 
 void ControlLink::close(Frame end) noexcept {
-    sent_ = word_.fetch_add(static_cast<std::uint64_t>(end - std::exchange(closed_, end)) << countBits) & countMask;
+    sent_ = word_.fetch_add(static_cast<std::uint64_t>(end - std::exchange(closed_, end)) << countBits) &
+            countMask;
     for (Retirable* object = std::exchange(waiting_, nullptr); object != nullptr;)
         retire(std::exchange(object, object->nextRetired));
 }

@@ -29,7 +29,8 @@ public:
     Frame firstOpenFrame() const { return static_cast<Frame>(word_.load() >> countBits); }
 
     // Control thread.
-    /// Sends the parts and empties the pointers, unless `frame` is no longer open. The ring grows, so it is never full.
+    /// Sends the parts and empties the pointers, unless `frame` is no longer open. The ring grows, so it is
+    /// never full.
     bool trySend(Frame frame, std::unique_ptr<Change>& change, std::unique_ptr<EventBatch>& events);
     /// Frees what has come back.
     void collect();

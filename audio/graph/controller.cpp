@@ -32,7 +32,8 @@ InstancePtr makeMaster(int sampleRate) {
 } // namespace
 
 Controller::Controller(ControlLink& link, Format format)
-    : link_(link), format_(format), master_(makeMaster(format.sampleRate)), crossfader_(master_, format.sampleRate) {
+    : link_(link), format_(format), master_(makeMaster(format.sampleRate)),
+      crossfader_(master_, format.sampleRate) {
     setWiring({});
 }
 
@@ -62,7 +63,8 @@ void Controller::write(const InstancePtr& instance, ControlValue setting) {
     change().writes.emplace_back(Change::Write{instance, setting});
     if (const auto found = predecessors_.find(instance); found != predecessors_.end())
         for (const auto& old : found->second)
-            if (const int own = old->info().findControl(instance->info().controls[setting.control].name); own >= 0)
+            if (const int own = old->info().findControl(instance->info().controls[setting.control].name);
+                own >= 0)
                 change_->writes.emplace_back(Change::Write{old, {own, old->clamp(own, setting.value)}});
 }
 

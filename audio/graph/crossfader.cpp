@@ -6,7 +6,8 @@
 
 namespace rabatz::audio {
 
-Crossfader::Crossfader(InstancePtr master, int sampleRate) : nodes_{std::move(master)}, easeFrames_(sampleRate / 200) {
+Crossfader::Crossfader(InstancePtr master, int sampleRate)
+    : nodes_{std::move(master)}, easeFrames_(sampleRate / 200) {
     wanted_.nodes = nodes_;
 }
 
@@ -40,7 +41,9 @@ void Crossfader::update(Frame now) {
         link.move = link.target != link.ramp.to ? Move::fade : Move::none;
         missing.erase(link.wire);
     }
-    std::erase_if(links_, [now](const Link& link) { return link.leaving && link.move == Move::none && link.ramp.end <= now; });
+    std::erase_if(links_, [now](const Link& link) {
+        return link.leaving && link.move == Move::none && link.ramp.end <= now;
+    });
 
     for (const auto& [wire, gain] : wanted_.connections) {
         if (!missing.contains(wire))
@@ -102,9 +105,14 @@ std::vector<Ramp> Crossfader::ramps(Frame frame, Frame length) const {
     std::vector<Ramp> ramps;
     ramps.reserve(links_.size());
     for (const Link& link : links_) {
-        const Frame frames = link.move == Move::easeIn ? std::min(length, easeFrames_) : link.move == Move::hurryOut ? length / 2 : length;
-        const bool soonerAnyway = link.move == Move::hurryOut && link.ramp.to == 0 && link.ramp.end <= frame + frames;
-        ramps.push_back(link.move == Move::none || soonerAnyway ? link.ramp : link.ramp.toward(link.target, frame, frames));
+        const Frame frames = link.move == Move::easeIn     ? std::min(length, easeFrames_)
+                             : link.move == Move::hurryOut ? length / 2
+                                                           : length;
+        const bool soonerAnyway =
+            link.move == Move::hurryOut && link.ramp.to == 0 && link.ramp.end <= frame + frames;
+        ramps.push_back(link.move == Move::none || soonerAnyway
+                            ? link.ramp
+                            : link.ramp.toward(link.target, frame, frames));
     }
     return ramps;
 }

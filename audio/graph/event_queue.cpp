@@ -18,9 +18,10 @@ void EventQueue::remove(EventBatch* batch) noexcept {
 void EventQueue::add(EventBatch* batch) noexcept {
     while (last_ != nullptr) {
         const auto begin = last_->events.begin();
-        const auto outdated = std::partition_point(begin + static_cast<std::ptrdiff_t>(last_->first),
-                                                   begin + static_cast<std::ptrdiff_t>(last_->end),
-                                                   [&](const Event& event) { return event.frame < batch->replacesFrom; });
+        const auto outdated =
+            std::partition_point(begin + static_cast<std::ptrdiff_t>(last_->first),
+                                 begin + static_cast<std::ptrdiff_t>(last_->end),
+                                 [&](const Event& event) { return event.frame < batch->replacesFrom; });
         last_->end = outdated - begin;
         if (last_->first < last_->end)
             break;

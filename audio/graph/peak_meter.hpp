@@ -13,7 +13,8 @@ namespace rabatz::audio {
 class PeakMeter {
 public:
     PeakMeter(int sampleRate, int channels)
-        : channels_(channels), runs_(sampleRate / 10 / maxRunFrames + 1), peaks_(static_cast<std::size_t>(runs_) * channels) {}
+        : channels_(channels), runs_(sampleRate / 10 / maxRunFrames + 1),
+          peaks_(static_cast<std::size_t>(runs_) * channels) {}
 
     /// Audio thread. The stretch does not cross a multiple of maxRunFrames.
     void add(const float* const* samples, Frame start, int frames) noexcept {
@@ -28,7 +29,8 @@ public:
     std::vector<float> peaks() const {
         std::vector<float> most(channels_);
         for (std::size_t i = 0; i < peaks_.size(); ++i)
-            most[i % channels_] = std::max(most[i % channels_], std::bit_cast<float>(peaks_[i].load(std::memory_order_relaxed)));
+            most[i % channels_] = std::max(most[i % channels_],
+                                           std::bit_cast<float>(peaks_[i].load(std::memory_order_relaxed)));
         return most;
     }
 

@@ -19,8 +19,8 @@ ChannelRange channelsOf(int port, int width) {
 class PlanCompiler {
 public:
     PlanCompiler(const std::vector<InstancePtr>& nodes, const std::vector<Wire>& wires, int channels)
-        : nodes_(nodes), wires_(wires), channels_(channels), topology_(nodes, wires), order_(topology_.runningOrder()),
-          placements_(nodes.size()) {
+        : nodes_(nodes), wires_(wires), channels_(channels), topology_(nodes, wires),
+          order_(topology_.runningOrder()), placements_(nodes.size()) {
         std::erase(order_, 0);
         order_.push_back(0);
     }
@@ -83,7 +83,8 @@ private:
             const NodeInfo& info = nodes_[node]->info();
             placement.step = step++;
             placement.inputs = inputWidth(node);
-            placement.buffers.resize(info.followsInputWidth || nodes_[node]->isOutput() ? placement.inputs : info.outputs);
+            placement.buffers.resize(info.followsInputWidth || nodes_[node]->isOutput() ? placement.inputs
+                                                                                        : info.outputs);
             for (int& buffer : placement.buffers) {
                 if (unused.empty())
                     unused.push_back(count++);
@@ -129,7 +130,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Plan> compilePlan(const std::vector<InstancePtr>& nodes, const std::vector<Wire>& wires, int channels) {
+std::unique_ptr<Plan> compilePlan(const std::vector<InstancePtr>& nodes, const std::vector<Wire>& wires,
+                                  int channels) {
     return PlanCompiler(nodes, wires, channels).compile();
 }
 

@@ -82,7 +82,8 @@ void PlanRunner::runNode(Plan::Step& step) noexcept {
     for (Frame now = start_; now < end;) {
         for (const auto* binding = addressee.firstAutomation; binding != nullptr; binding = binding->next)
             if (binding->automation.updatesOn(now))
-                setStepControl(step, binding->control, addressee.clamp(binding->control, binding->automation.valueAt(now)));
+                setStepControl(step, binding->control,
+                               addressee.clamp(binding->control, binding->automation.valueAt(now)));
         for (; event != nullptr && event->frame <= now; event = event->next)
             deliver(step, *event);
 
@@ -105,7 +106,8 @@ void PlanRunner::runNode(Plan::Step& step) noexcept {
 }
 
 Fault PlanRunner::runSpan(const Plan::Step& step, Frame from, Frame to) noexcept {
-    Block block{inputs_.data(), step.outputs.data(), static_cast<int>(to - from), static_cast<int>(step.outputs.size()), from};
+    Block block{inputs_.data(), step.outputs.data(), static_cast<int>(to - from),
+                static_cast<int>(step.outputs.size()), from};
     if (const Frame offset = from - start_; offset > 0) {
         for (std::size_t channel = 0; channel < step.inputs.size(); ++channel)
             spanInputs_[channel] = inputs_[channel] + offset;

@@ -9,14 +9,16 @@
 namespace rabatz::audio {
 
 Processor::Processor(ControlLink& link, Format format)
-    : link_(link), format_(format), events_(link, format.sampleRate), meter_(format.sampleRate, format.channels) {}
+    : link_(link), format_(format), events_(link, format.sampleRate),
+      meter_(format.sampleRate, format.channels) {}
 
 Processor::~Processor() {
     while (firstChange_ != nullptr)
         delete std::exchange(firstChange_, firstChange_->later);
 }
 
-void Processor::process(const float* const* in, int inChannels, float* const* out, Frame start, int frames) noexcept {
+void Processor::process(const float* const* in, int inChannels, float* const* out, Frame start,
+                        int frames) noexcept {
     const ScopedFlushToZero flushToZero;
     const Frame end = start + frames;
     // One frame more, because a note on `end` lowers its gate within this block.

@@ -21,7 +21,8 @@ public:
     ~Processor() override;
 
     /// Audio thread.
-    void process(const float* const* in, int inChannels, float* const* out, Frame start, int frames) noexcept override;
+    void process(const float* const* in, int inChannels, float* const* out, Frame start,
+                 int frames) noexcept override;
 
     // Any thread.
     Frame renderedFrames() const { return rendered_; }

@@ -15,7 +15,8 @@ Topology::Topology(const std::vector<InstancePtr>& nodes, const std::vector<Wire
     }
 }
 
-std::vector<int> Topology::peel(const WireLists& waitsFor, const WireLists& frees, const std::vector<int>& farEnds) {
+std::vector<int> Topology::peel(const WireLists& waitsFor, const WireLists& frees,
+                                const std::vector<int>& farEnds) {
     std::vector<std::size_t> waiting(waitsFor.size());
     // A stack follows a chain to its end before it starts the next, which keeps few buffers alive.
     std::vector<int> ready;

@@ -27,7 +27,8 @@ public:
 private:
     using WireLists = std::vector<std::vector<int>>;
 
-    static std::vector<int> peel(const WireLists& waitsFor, const WireLists& frees, const std::vector<int>& farEnds);
+    static std::vector<int> peel(const WireLists& waitsFor, const WireLists& frees,
+                                 const std::vector<int>& farEnds);
 
     std::unordered_map<const Instance*, int> indices_;
     std::vector<int> sources_;

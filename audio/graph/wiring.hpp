@@ -22,7 +22,8 @@ struct Wire {
 struct WireHash {
     std::size_t operator()(const Wire& wire) const {
         const std::hash<const void*> hash;
-        return hash(wire.from) * 1000003 + hash(wire.to) * 131 + static_cast<std::size_t>(wire.fromPort * 67 + wire.toPort);
+        return hash(wire.from) * 1000003 + hash(wire.to) * 131 +
+               static_cast<std::size_t>(wire.fromPort * 67 + wire.toPort);
     }
 };
 

@@ -19,8 +19,12 @@ public:
 private:
 #if defined(__x86_64__)
     static constexpr std::uint64_t flushBits = 0x8040;
-    static std::uint64_t readMode() { return _mm_getcsr(); }
-    static void writeMode(std::uint64_t mode) { _mm_setcsr(static_cast<unsigned>(mode)); }
+    static std::uint64_t readMode() {
+        return _mm_getcsr();
+    }
+    static void writeMode(std::uint64_t mode) {
+        _mm_setcsr(static_cast<unsigned>(mode));
+    }
 #elif defined(__aarch64__)
     static constexpr std::uint64_t flushBits = 1U << 24;
     static std::uint64_t readMode() {
@@ -28,10 +32,14 @@ private:
         asm volatile("mrs %0, fpcr" : "=r"(mode));
         return mode;
     }
-    static void writeMode(std::uint64_t mode) { asm volatile("msr fpcr, %0" : : "r"(mode)); }
+    static void writeMode(std::uint64_t mode) {
+        asm volatile("msr fpcr, %0" : : "r"(mode));
+    }
 #else
     static constexpr std::uint64_t flushBits = 0;
-    static std::uint64_t readMode() { return 0; }
+    static std::uint64_t readMode() {
+        return 0;
+    }
     static void writeMode(std::uint64_t /*mode*/) {}
 #endif
 

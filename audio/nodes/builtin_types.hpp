@@ -2,7 +2,6 @@
 
 #include "audio/node_type.hpp"
 
-
 namespace rabatz::audio {
 
 /// The device's input during one callback, which the processor sets and `adc_input` nodes read.

@@ -37,7 +37,8 @@ std::shared_ptr<const NodeType> gainType(int sampleRate, float most) {
     info.inputs = info.outputs = 1;
     info.followsInputWidth = true;
     info.controls = {{"gain", 1, 0, most, ""}};
-    return std::make_shared<NativeType>(info, [sampleRate] { return std::make_unique<SmoothGain>(sampleRate); });
+    return std::make_shared<NativeType>(info,
+                                        [sampleRate] { return std::make_unique<SmoothGain>(sampleRate); });
 }
 
 } // namespace rabatz::audio

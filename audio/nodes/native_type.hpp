@@ -13,7 +13,8 @@ public:
     using Factory = std::function<std::unique_ptr<VoiceGroup>()>;
 
     /// A type whose nodes are not made of voice groups, such as `dac`, has no factory.
-    explicit NativeType(NodeInfo info, Factory factory = {}) : info_(std::move(info)), factory_(std::move(factory)) {
+    explicit NativeType(NodeInfo info, Factory factory = {})
+        : info_(std::move(info)), factory_(std::move(factory)) {
         info_.backend = "native";
         info_.backendReason = "built into the engine";
     }

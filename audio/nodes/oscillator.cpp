@@ -13,7 +13,8 @@ double sineOfTurns(double phase) {
     const double folded = phase < 0.25 ? phase : phase < 0.75 ? 0.5 - phase : phase - 1;
     const double x = 2 * std::numbers::pi * folded;
     const double y = x * x;
-    return x * (1 + y * (-1.0 / 6 + y * (1.0 / 120 + y * (-1.0 / 5040 + y * (1.0 / 362880 - y * (1.0 / 39916800))))));
+    return x * (1 + y * (-1.0 / 6 +
+                         y * (1.0 / 120 + y * (-1.0 / 5040 + y * (1.0 / 362880 - y * (1.0 / 39916800))))));
 }
 
 /// How much of a unit step is still to come, `frames` after its middle, when a cubic B-spline smooths it.
@@ -51,7 +52,8 @@ public:
         else if (waveform_ == 1)
             fill(block, [this](double phase) { return saw(phase); });
         else
-            fill(block, [this](double phase) { return saw(phase + (phase < 0.5 ? 0.5 : -0.5)) - saw(phase); });
+            fill(block,
+                 [this](double phase) { return saw(phase + (phase < 0.5 ? 0.5 : -0.5)) - saw(phase); });
         return true;
     }
 
@@ -83,7 +85,8 @@ std::shared_ptr<const NodeType> oscillatorType(int sampleRate) {
     NodeInfo info;
     info.outputs = 1;
     info.controls = {{"freq", 440, 0, 20000, "Hz"}, {"waveform", 0, 0, 2, ""}};
-    return std::make_shared<NativeType>(info, [sampleRate] { return std::make_unique<Oscillator>(sampleRate); });
+    return std::make_shared<NativeType>(info,
+                                        [sampleRate] { return std::make_unique<Oscillator>(sampleRate); });
 }
 
 } // namespace rabatz::audio

@@ -17,15 +17,16 @@ constexpr Magnitude audibleMagnitude = magnitudeOf(1e-5F);
 /// Voices up to this size are cheap to double and to reset.
 constexpr std::size_t smallVoiceBytes = std::size_t{64} * 1024;
 
-int spareVoices(const NodeInfo& info, int voices) {
-    return info.bytesPerVoice <= smallVoiceBytes ? voices : std::min(voices, 8);
-}
-
 } // namespace
+
+int VoicePool::capacity(const NodeInfo& info, int voices) {
+    const int spares = info.bytesPerVoice <= smallVoiceBytes ? voices : std::min(voices, 8);
+    return (voices + spares + info.lanes - 1) / info.lanes * info.lanes;
+}
 
 VoicePool::VoicePool(const NodeType& type, int voices, int sampleRate)
     : info_(type.info()), gate_(info_), lanes_(info_.lanes), limit_(voices), sampleRate_(sampleRate) {
-    const int groups = (voices + spareVoices(info_, voices) + lanes_ - 1) / lanes_;
+    const int groups = capacity(info_, voices) / lanes_;
     for (int group = 0; group < groups; ++group)
         groups_.push_back({type.createGroup()});
     voices_.resize(static_cast<std::size_t>(groups) * lanes_);
@@ -106,7 +107,8 @@ int VoicePool::takeVoice() noexcept {
                     return voice;
     // Every spare is fading. Cut the fade that has least left.
     const auto fadeEnd = [this](int voice) {
-        return voices_[voice].phase == Phase::fading ? voices_[voice].fade.end : std::numeric_limits<Frame>::max();
+        return voices_[voice].phase == Phase::fading ? voices_[voice].fade.end
+                                                     : std::numeric_limits<Frame>::max();
     };
     const int voice = *std::min_element(awake_.begin(), awake_.end(),
                                         [&](int a, int b) { return fadeEnd(a) < fadeEnd(b); });
@@ -117,7 +119,8 @@ int VoicePool::takeVoice() noexcept {
 
 void VoicePool::steal() noexcept {
     const auto oldest = [this](Phase phase) {
-        return std::find_if(awake_.begin(), awake_.end(), [&](int voice) { return voices_[voice].phase == phase; });
+        return std::find_if(awake_.begin(), awake_.end(),
+                            [&](int voice) { return voices_[voice].phase == phase; });
     };
     const auto released = oldest(Phase::released);
     const int victim = released != awake_.end() ? *released : *oldest(Phase::held);
@@ -208,7 +211,8 @@ Fault VoicePool::runGroup(int group, const Block& block) noexcept {
     for (int lane = 0; lane < lanes_; ++lane)
         fault = std::max(fault, inspect(group * lanes_ + lane, peaks[lane], block));
     for (int channel = 0; channel < block.channels; ++channel)
-        kernels().addLanes(laneSums_[channel], laneOutputs_[channel], &levels_[group * lanes_], lanes_, block.frames);
+        kernels().addLanes(laneSums_[channel], laneOutputs_[channel], &levels_[group * lanes_], lanes_,
+                           block.frames);
     return trapped ? Fault::trap : fault;
 }
 

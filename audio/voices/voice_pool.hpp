@@ -15,6 +15,9 @@ class VoicePool final : public Node {
 public:
     VoicePool(const NodeType& type, int voices, int sampleRate);
 
+    /// How many voices a pool holds, with its spares and whole groups.
+    static int capacity(const NodeInfo& info, int voices);
+
     /// The gate control plays a note of its own, so patterns that write it work on any node.
     void setControl(int control, float value) noexcept override;
     void noteOn(NoteId id, NoteOwner owner, const Note& note) noexcept override;

@@ -4,6 +4,7 @@
 #include "signal/passes/rewriter.hpp"
 
 #include <map>
+#include <numbers>
 #include <optional>
 #include <set>
 
@@ -82,9 +83,26 @@ private:
             signal::Node step = generator.nodes[id];
             for (int i = 0; i < signal::arityOf(step.op); ++i)
                 step.args[i] = inlined.at(step.args[i]);
-            inlined[id] = add(step);
+            const bool isSine = step.op == signal::Op::Sin || step.op == signal::Op::Cos;
+            inlined[id] = isSine ? quickSine(step.args[0], step.op == signal::Op::Cos ? 0.25 : 0) : add(step);
         }
         return inlined.at(generator.outputs.front());
+    }
+
+    /// Within 1e-6 over a turn, where a table's steps are a hundred times that, for half the work of Op::Sin.
+    signal::Id quickSine(signal::Id angle, double turnsAhead) {
+        using signal::Op;
+        constexpr signal::Type real = signal::Type::Float32;
+        const auto number = [&](double value) { return addConstant(value, real); };
+        const signal::Id turns =
+            add(Op::Add, real, add(Op::Mul, real, angle, number(0.5 * std::numbers::inv_pi)), number(turnsAhead));
+        const signal::Id u = add(Op::Sub, real, turns, add(Op::Rint, real, turns));
+        const signal::Id square = add(Op::Mul, real, u, u);
+        // sin(2 pi u) = u (1/4 - u^2) P(u^2), with P a minimax fit.
+        signal::Id fit = number(12.2333038);
+        for (const double coefficient : {-38.1231978, 67.0438982, -64.8346811, 25.1327304})
+            fit = add(Op::Add, real, add(Op::Mul, real, fit, square), number(coefficient));
+        return add(Op::Mul, real, add(Op::Mul, real, u, add(Op::Sub, real, number(0.25), square)), fit);
     }
 
     std::vector<std::optional<TableFormula>> formulas_;

@@ -3,6 +3,7 @@
 #include "signal/ir/interpreter.hpp"
 #include "signal/passes/rewriter.hpp"
 
+#include <algorithm>
 #include <map>
 #include <numbers>
 #include <optional>
@@ -15,8 +16,9 @@ namespace {
 struct TableFormula {
     std::set<signal::Id> nodes;
     signal::Id counter = signal::noId;
-    /// The counter's value for entry 0.
+    /// For entry i, the counter is start + (i & mask). Tables made for interpolation repeat their first entry.
     double start = 0;
+    int mask = -1;
 };
 
 std::optional<TableFormula> findShortFormula(const signal::Program& generator) {
@@ -56,8 +58,10 @@ std::optional<TableFormula> formulaOf(const signal::Table& table, int sampleRate
     if (counts.empty())
         return std::nullopt;
     formula->start = counts.front();
-    for (std::size_t i = 0; i < counts.size(); ++i)
-        if (counts[i] != formula->start + static_cast<double>(i))
+    if (const auto again = std::find(counts.begin() + 1, counts.end(), formula->start); again != counts.end())
+        formula->mask = static_cast<int>(again - counts.begin()) - 1;
+    for (int i = 0; i < table.size; ++i)
+        if (counts[i] != formula->start + (i & formula->mask))
             return std::nullopt;
     return formula;
 }
@@ -77,8 +81,11 @@ private:
         const TableFormula& formula = *formulas_[node.index];
         const signal::Program& generator = *source().tables[node.index].generator;
         const signal::Id start = addConstant(formula.start, signal::Type::Int32);
+        signal::Id entry = node.args[0];
+        if (formula.mask != -1)
+            entry = add(signal::Op::And, signal::Type::Int32, entry, addConstant(formula.mask, signal::Type::Int32));
         std::map<signal::Id, signal::Id> inlined{
-            {formula.counter, add(signal::Op::Add, signal::Type::Int32, node.args[0], start)}};
+            {formula.counter, add(signal::Op::Add, signal::Type::Int32, entry, start)}};
         for (const signal::Id id : formula.nodes) {
             signal::Node step = generator.nodes[id];
             for (int i = 0; i < signal::arityOf(step.op); ++i)

@@ -72,7 +72,7 @@ TEST_CASE("A table can be filled from another table", "[translate]") {
 }
 
 TEST_CASE("A table that is a formula of its index is computed in place", "[translate]") {
-    CHECK(translatedProgram("process = os.osc(440), os.osccos(3);").tables.empty());
+    CHECK(translatedProgram("process = os.osc(440), os.osccos(3), os.osci(5);").tables.empty());
     CHECK(translatedProgram("process = rdtable(64, sin(0.1 * (ba.time % 5)), ba.time & 63);").tables.size() ==
           1);
     CHECK(firstFrames("process = rdtable(8, 0.5 * (ba.time + 3), 7 - ba.time);", 2) ==

@@ -17,6 +17,7 @@ std::string compile(const StagedSources& sources, int sampleRate) {
         generateModule(sources, [&program](llvm::Module& module) {
             readInterface(descriptionOf(module), program);
             confineForeignSymbols(module);
+            giveTablesTheSampleRate(module);
             measureState(module, program);
             addGuards(module);
             program.object = emitObject(module);

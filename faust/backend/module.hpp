@@ -21,6 +21,9 @@ std::string descriptionOf(const llvm::Module& module);
 /// Refuses all foreign variables and constants, and foreign functions outside the maths library.
 void confineForeignSymbols(llvm::Module& module);
 
+/// libfaust 2.54 never stores the sample rate where the signal that fills a table reads it.
+void giveTablesTheSampleRate(llvm::Module& module);
+
 /// Fills in the size of a voice and the length of its delay lines, and refuses too large a state.
 void measureState(const llvm::Module& module, CompiledProgram& program);
 

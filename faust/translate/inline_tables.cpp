@@ -16,7 +16,8 @@ namespace {
 struct TableFormula {
     std::set<signal::Id> nodes;
     signal::Id counter = signal::noId;
-    /// For entry i, the counter is start + (i & mask). Tables made for interpolation repeat their first entry.
+    /// For entry i, the counter is start + (i & mask). Tables made for interpolation repeat their first
+    /// entry.
     double start = 0;
     int mask = -1;
 };
@@ -83,7 +84,8 @@ private:
         const signal::Id start = addConstant(formula.start, signal::Type::Int32);
         signal::Id entry = node.args[0];
         if (formula.mask != -1)
-            entry = add(signal::Op::And, signal::Type::Int32, entry, addConstant(formula.mask, signal::Type::Int32));
+            entry = add(signal::Op::And, signal::Type::Int32, entry,
+                        addConstant(formula.mask, signal::Type::Int32));
         std::map<signal::Id, signal::Id> inlined{
             {formula.counter, add(signal::Op::Add, signal::Type::Int32, entry, start)}};
         for (const signal::Id id : formula.nodes) {
@@ -101,8 +103,8 @@ private:
         using signal::Op;
         constexpr signal::Type real = signal::Type::Float32;
         const auto number = [&](double value) { return addConstant(value, real); };
-        const signal::Id turns =
-            add(Op::Add, real, add(Op::Mul, real, angle, number(0.5 * std::numbers::inv_pi)), number(turnsAhead));
+        const signal::Id turns = add(
+            Op::Add, real, add(Op::Mul, real, angle, number(0.5 * std::numbers::inv_pi)), number(turnsAhead));
         const signal::Id u = add(Op::Sub, real, turns, add(Op::Rint, real, turns));
         const signal::Id square = add(Op::Mul, real, u, u);
         // sin(2 pi u) = u (1/4 - u^2) P(u^2), with P a minimax fit.

@@ -182,6 +182,8 @@ void Builder::run(const Job& job) {
             worker = takeWorker();
             const auto result =
                 worker->run(task, options_.limits, [&] { return !stopping_ && !job.build.expired(); });
+            if (stopping_)
+                return;
             if (!result.failed())
                 cache_.store(job.key, result.serialise());
             finishIfWanted(job.build, result);

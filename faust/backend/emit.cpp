@@ -5,9 +5,11 @@
 #include <llvm-c/TargetMachine.h>
 #include <llvm-c/Transforms/PassBuilder.h>
 #include <llvm/ADT/StringMap.h>
+#include <llvm/IR/CFG.h>
 #include <llvm/IR/Constants.h>
+#include <llvm/IR/Dominators.h>
 #include <llvm/IR/InstIterator.h>
-#include <llvm/IR/IntrinsicInst.h>
+#include <llvm/IR/Instructions.h>
 #include <llvm/IR/Module.h>
 #include <llvm/IR/Operator.h>
 #include <llvm/Support/Host.h>
@@ -55,12 +57,32 @@ auto makeHostMachine(const std::string& triple) {
                        LLVMDisposeTargetMachine);
 }
 
-/// `ma.BS` reads the length of the run, which depends on where events fall. It gets a constant instead.
-void fixBlockSize(llvm::Function& compute) {
+/// The block that tests whether frames are left: libfaust's only loop whose bound is the count of frames.
+llvm::BasicBlock* frameLoopOf(llvm::Function& compute) {
+    for (auto* user : compute.getArg(1)->users())
+        if (auto* block = llvm::cast<llvm::Instruction>(user)->getParent(); block->getName().startswith("test_block"))
+            return block;
+    return nullptr;
+}
+
+/// Keeps the samples the same however time is cut into runs.
+void ignoreBlockSize(llvm::Function& compute) {
+    auto* loop = frameLoopOf(compute);
+    if (loop == nullptr)
+        return;
+    // `ma.BS` reads the count too.
     auto* count = compute.getArg(1);
-    count->replaceUsesWithIf(llvm::ConstantInt::get(count->getType(), audio::maxRunFrames), [](llvm::Use& use) {
-        return !llvm::cast<llvm::Instruction>(use.getUser())->getParent()->getName().startswith("test_block");
+    count->replaceUsesWithIf(llvm::ConstantInt::get(count->getType(), audio::maxRunFrames), [loop](llvm::Use& use) {
+        return llvm::cast<llvm::Instruction>(use.getUser())->getParent() != loop;
     });
+    // Copies of the loop's body could each round in their own way.
+    auto& context = compute.getContext();
+    auto* hints = llvm::MDNode::getDistinct(
+        context, {nullptr, llvm::MDNode::get(context, llvm::MDString::get(context, "llvm.loop.unroll.disable"))});
+    hints->replaceOperandWith(0, hints);
+    for (auto* block : llvm::predecessors(loop))
+        if (block != loop->getPrevNode())
+            block->getTerminator()->setMetadata(llvm::LLVMContext::MD_loop, hints);
 }
 
 void prepareFunction(llvm::Function& function) {
@@ -72,7 +94,7 @@ void prepareFunction(llvm::Function& function) {
     function.addFnAttr("prefer-vector-width", "256");
     // A NaN must reach the output, where the engine sees it, and not count as impossible.
     for (auto& instruction : llvm::instructions(function)) {
-        if (llvm::isa<llvm::FPMathOperator>(instruction) && !llvm::isa<llvm::IntrinsicInst>(instruction)) {
+        if (llvm::isa<llvm::FPMathOperator>(instruction) && !llvm::isa<llvm::CallInst>(instruction)) {
             instruction.setHasNoNaNs(false);
             instruction.setHasNoInfs(false);
         }
@@ -92,11 +114,32 @@ void pinArithmeticIfVectorised(llvm::Function& compute) {
     }
 }
 
+bool callsFunction(const llvm::Value& value, llvm::StringRef name) {
+    const auto* call = llvm::dyn_cast<llvm::CallInst>(&value);
+    return call != nullptr && call->getCalledOperand()->getName() == name;
+}
+
+/// The sine and cosine of one angle become one call, but only where they are in the same block.
+void pairSinesWithCosines(llvm::Function& compute) {
+    const llvm::DominatorTree order(compute);
+    std::vector<std::pair<llvm::Instruction*, llvm::Instruction*>> pairs;
+    for (auto& sine : llvm::instructions(compute))
+        if (callsFunction(sine, "sinf") && llvm::isa<llvm::Instruction>(sine.getOperand(0)))
+            for (auto* user : sine.getOperand(0)->users())
+                if (callsFunction(*user, "cosf"))
+                    pairs.emplace_back(&sine, llvm::cast<llvm::Instruction>(user));
+    for (const auto& [sine, cosine] : pairs) {
+        if (order.dominates(sine, cosine))
+            cosine->moveAfter(sine);
+        else if (order.dominates(cosine, sine))
+            sine->moveAfter(cosine);
+    }
+}
+
 void optimiseModule(llvm::Module& module, LLVMTargetMachineRef machine) {
     const auto options = ownedHandle(LLVMCreatePassBuilderOptions(), LLVMDisposePassBuilderOptions);
-    // Copies of a loop's body could round differently, so that the samples would depend on the block size.
-    LLVMPassBuilderOptionsSetLoopUnrolling(options.get(), 0);
-    LLVMPassBuilderOptionsSetLoopInterleaving(options.get(), 0);
+    LLVMPassBuilderOptionsSetLoopUnrolling(options.get(), 1);
+    LLVMPassBuilderOptionsSetLoopInterleaving(options.get(), 1);
     LLVMPassBuilderOptionsSetLoopVectorization(options.get(), 1);
     LLVMPassBuilderOptionsSetSLPVectorization(options.get(), 0);
     if (auto* error = LLVMRunPasses(llvm::wrap(&module), "default<O2>", machine, options.get()))
@@ -114,9 +157,10 @@ std::string emitObject(llvm::Module& module) {
     compute.addParamAttr(0, llvm::Attribute::NoAlias);
     compute.addDereferenceableParamAttr(
         0, module.getDataLayout().getTypeAllocSize(compute.getArg(0)->getType()->getPointerElementType()));
-    fixBlockSize(compute);
+    ignoreBlockSize(compute);
     optimiseModule(module, machine.get());
     pinArithmeticIfVectorised(compute);
+    pairSinesWithCosines(compute);
 
     char* message = nullptr;
     LLVMMemoryBufferRef buffer = nullptr;

@@ -1,4 +1,5 @@
 #include "faust/backend/module.hpp"
+#include "faust/backend/refusals.hpp"
 
 #include <llvm/Analysis/ValueTracking.h>
 #include <llvm/IR/Constants.h>
@@ -76,7 +77,9 @@ void generateModule(const StagedSources& sources, const std::function<void(llvm:
         return;
     if (error.find("soundfile") != std::string::npos && error.find("syntax error") == std::string::npos &&
         error.find("undefined symbol") == std::string::npos)
-        throw SourceError("soundfile is not supported; play files with a sampler node", "soundfile");
+        throw soundfileError();
+    if (const auto quote = error.find('\''); error.find("calling foreign function '") != std::string::npos)
+        throw foreignFunctionError(error.substr(quote + 1, error.find('\'', quote + 1) - quote - 1));
     throw SourceError(error.empty() ? "libfaust gave no code" : error);
 }
 

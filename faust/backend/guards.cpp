@@ -62,6 +62,8 @@ public:
                 guardDivision(*instruction);
             else if (asArrayStep(instruction) != nullptr)
                 guardIndex(*instruction);
+            else if (llvm::isa<llvm::FPToSIInst>(instruction))
+                freezeResult(*instruction);
             else if (llvm::isa<llvm::ReturnInst>(instruction))
                 reportBefore(*instruction);
         }
@@ -108,6 +110,13 @@ private:
         auto* outside = builder_.CreateICmpUGE(index, llvm::ConstantInt::get(index->getType(), length));
         trapIf(outside);
         step.setOperand(1, builder_.CreateSelect(outside, llvm::ConstantInt::get(index->getType(), 0), index));
+    }
+
+    /// Likewise for an index that libfaust clamps after making it from a float.
+    void freezeResult(llvm::Instruction& conversion) {
+        builder_.SetInsertPoint(conversion.getNextNode());
+        auto* frozen = builder_.CreateFreeze(&conversion);
+        conversion.replaceUsesWithIf(frozen, [frozen](llvm::Use& use) { return use.getUser() != frozen; });
     }
 
     void reportBefore(llvm::Instruction& exit) {

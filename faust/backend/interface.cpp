@@ -1,7 +1,7 @@
 #include "faust/backend/interface.hpp"
 
+#include "faust/backend/refusals.hpp"
 #include "faust/controls.hpp"
-#include "faust/sources.hpp"
 
 #include <fmt/format.h>
 
@@ -67,7 +67,7 @@ void readInterface(const std::string& description, CompiledProgram& program) {
     std::vector<std::size_t> offsets;
     for (const auto& item : items) {
         if (item.type == "soundfile")
-            throw SourceError("soundfile is not supported; play files with a sampler node", "soundfile");
+            throw soundfileError();
         if (item.type.ends_with("group")) {
             groups.push_back(item.label == StagedSources::name() ? "" : item.label);
         } else if (item.type == "close") {

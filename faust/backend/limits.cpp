@@ -1,4 +1,5 @@
 #include "faust/backend/module.hpp"
+#include "faust/backend/refusals.hpp"
 
 #include <fmt/format.h>
 #include <llvm/IR/Instructions.h>
@@ -76,9 +77,7 @@ void confineForeignSymbols(llvm::Module& module) {
         // maths.lib names some functions by their double versions, and passes them floats.
         const auto known = signatures.find(signatures.contains(name) ? name : name + "f");
         if (known == signatures.end())
-            throw SourceError(
-                fmt::format("the foreign function {} is not allowed; only those of the maths library are", name),
-                name);
+            throw foreignFunctionError(name);
         if (known->second != signatureOf(function))
             throw SourceError(fmt::format("the foreign function {} is declared with the wrong types", name), name);
         if (known->first != name) {

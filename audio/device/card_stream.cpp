@@ -96,6 +96,11 @@ void CardStream::close() {
         driver_.reset();
         return;
     }
+    if (started_ && !jack_->gone()) {
+        driver_->disarm();
+        // Long enough to learn of a death that came just before.
+        std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    }
     // When its server dies, RtAudio closes a running stream on a thread that nobody can join.
     if (started_ && (jack_->gone() || !driver_->isOpen())) {
         for (int i = 0; i < 100 && driver_->isOpen(); ++i)

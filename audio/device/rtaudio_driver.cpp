@@ -33,6 +33,16 @@ RtAudio::Api compiledApi(Backend backend) {
                                                                                   : text);
 }
 
+/// RtAudio has no call that marks a stream as stopped without waiting for the driver.
+struct RtAudioInsides : RtAudio, RtApi {
+    static void markStopped(RtAudio& audio) {
+        RtApi& api = *(audio.*&RtAudioInsides::rtapi_);
+        auto& state = (api.*&RtAudioInsides::stream_).state;
+        if (state == STREAM_RUNNING)
+            state = STREAM_STOPPED;
+    }
+};
+
 } // namespace
 
 struct RtAudioDriver::Library {
@@ -143,6 +153,10 @@ int RtAudioDriver::open(const Card& card, const StreamFormat& format) {
 void RtAudioDriver::start(Callback callback) {
     library_->callback = std::move(callback);
     library_->checked([this] { return library_->audio.startStream(); });
+}
+
+void RtAudioDriver::disarm() {
+    RtAudioInsides::markStopped(library_->audio);
 }
 
 bool RtAudioDriver::isOpen() const {

@@ -42,6 +42,9 @@ public:
     /// Returns the block size that the driver chose. JACK ports are left unconnected.
     int open(const Card& card, const StreamFormat& format);
     void start(Callback callback);
+    /// For JACK, before closing. RtAudio closes a running stream when the server dies, even one that
+    /// is being closed already, which frees it twice.
+    void disarm();
 
     /// False too once RtAudio has closed the stream by itself.
     bool isOpen() const;

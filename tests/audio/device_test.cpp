@@ -153,12 +153,14 @@ TEST_CASE("the device outlives all that can happen to JACK", "[device][jack]") {
         CHECK(becomes([&] { return std::abs(client.heard + 0.5F) < 1e-4F; }));
     }
     {
-        INFO("shutting down while frozen");
+        INFO("shutting down while frozen, and a crash while the stream is still closing");
         jack.send(SIGSTOP);
         device.stop();
         const Frame last = client.next;
-        jack.send(SIGCONT);
-        jack.stop(SIGTERM);
+        jack.send(SIGKILL);
+        jack.stop(SIGKILL);
+        jack.start();
+        CHECK(becomes([] { return rabatz::host::JackServer::reach() != nullptr; }));
         CHECK(client.next == last);
     }
     CHECK(!client.disorder);

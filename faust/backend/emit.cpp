@@ -85,6 +85,11 @@ void ignoreBlockSize(llvm::Function& compute) {
             block->getTerminator()->setMetadata(llvm::LLVMContext::MD_loop, hints);
 }
 
+bool isNotFinite(const llvm::Use& operand) {
+    const auto* constant = llvm::dyn_cast<llvm::ConstantFP>(operand.get());
+    return constant != nullptr && !constant->getValueAPF().isFinite();
+}
+
 void prepareFunction(llvm::Function& function) {
     const auto name = function.getName();
     if (name != computeSymbol && name != fillTablesSymbol && name != setConstantsSymbol &&
@@ -92,9 +97,9 @@ void prepareFunction(llvm::Function& function) {
         function.setLinkage(llvm::GlobalValue::InternalLinkage);
     function.addFnAttr("reciprocal-estimates", "none");
     function.addFnAttr("prefer-vector-width", "256");
-    // A NaN must reach the output, where the engine sees it, and not count as impossible.
+    // Fast-math would drop such an operation and leave the output unwritten, where the engine should see it.
     for (auto& instruction : llvm::instructions(function)) {
-        if (llvm::isa<llvm::FPMathOperator>(instruction) && !llvm::isa<llvm::CallInst>(instruction)) {
+        if (llvm::isa<llvm::FPMathOperator>(instruction) && llvm::any_of(instruction.operands(), isNotFinite)) {
             instruction.setHasNoNaNs(false);
             instruction.setHasNoInfs(false);
         }

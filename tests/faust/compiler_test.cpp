@@ -101,6 +101,7 @@ TEST_CASE("an index outside a table or a delay line is a trap") {
 TEST_CASE("NaN and infinity reach the output") {
     CHECK(std::isnan(VoicePlayer(scalarTypeOf(R"(process = 0.5 * sqrt(hslider("x", -1, -1, 1, 1));)")).next()));
     CHECK(std::isinf(VoicePlayer(scalarTypeOf(R"(process = 1 / hslider("x", 0, -1, 1, 1);)")).next()));
+    CHECK(std::isinf(VoicePlayer(scalarTypeOf("process = (_ + 1) * 1e40;")).next()));
 }
 
 TEST_CASE("voices share no state, and making more does not disturb one that plays") {

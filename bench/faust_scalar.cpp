@@ -27,7 +27,8 @@ double nanosPerFrame(const Run& run) {
 }
 
 void compare(const std::string& file) {
-    const auto type = faust::load(faust::compile(faust::StagedSources({{file, text::readFile(file), {}, ""}}), 48000));
+    const auto type =
+        faust::load(faust::compile(faust::StagedSources({{file, text::readFile(file), {}, ""}}), 48000));
     const auto voice = type->createGroup();
     const bench::LibfaustPeer peer(file);
     if (const int gate = type->info().findControl("gate"); gate >= 0) {
@@ -53,8 +54,9 @@ void compare(const std::string& file) {
         ours = std::min(ours, nanosPerFrame([&] {
                             voice->run({inputs.data(), outputs.data(), blockFrames, type->info().outputs, 0});
                         }));
-        theirs = std::min(theirs,
-                          nanosPerFrame([&] { peer.instance().compute(blockFrames, inputs.data(), outputs.data()); }));
+        theirs = std::min(theirs, nanosPerFrame([&] {
+                              peer.instance().compute(blockFrames, inputs.data(), outputs.data());
+                          }));
     }
     fmt::print("{:40} {:8.2f} {:8.2f} {:8.2f}\n", file, ours, theirs, theirs / ours);
 }

@@ -24,7 +24,9 @@ public:
         instance_->init(48000);
     }
 
-    llvm_dsp& instance() const { return *instance_; }
+    llvm_dsp& instance() const {
+        return *instance_;
+    }
 
 private:
     std::unique_ptr<llvm_dsp_factory, bool (*)(llvm_dsp_factory*)> factory_;

@@ -58,15 +58,16 @@ std::shared_ptr<Build> Builder::order(const std::shared_ptr<const Snapshot>& sna
                                       Urgency urgency) {
     const std::lock_guard lock(mutex_);
     auto scalar = orderGoal(snapshot, CompileTask::Goal::scalarCode, urgency, nullptr);
-    return voicing == Voicing::single ? scalar : orderGoal(snapshot, CompileTask::Goal::laneCode, urgency, scalar);
+    return voicing == Voicing::single ? scalar
+                                      : orderGoal(snapshot, CompileTask::Goal::laneCode, urgency, scalar);
 }
 
 std::shared_ptr<Build> Builder::orderGoal(const std::shared_ptr<const Snapshot>& snapshot,
                                           CompileTask::Goal goal, Urgency urgency,
                                           const std::shared_ptr<Build>& scalar) {
-    const auto key = fmt::format("compiler {}, source {:016x}, {} Hz, {}", compilerIdentity(),
-                                 snapshot->fingerprint, options_.sampleRate,
-                                 scalar ? fmt::format("lanes {}", forcedLanes_) : "scalar");
+    const auto key =
+        fmt::format("compiler {}, source {:016x}, {} Hz, {}", compilerIdentity(), snapshot->fingerprint,
+                    options_.sampleRate, scalar ? fmt::format("lanes {}", forcedLanes_) : "scalar");
     if (builds_.size() > 2 * buildsAfterPruning_) {
         std::erase_if(builds_, [](const auto& build) { return build.second.expired(); });
         buildsAfterPruning_ = builds_.size();

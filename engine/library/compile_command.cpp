@@ -42,7 +42,8 @@ std::string describeCompiledType(const audio::NodeInfo& info) {
     for (const auto& control : info.controls)
         text += fmt::format("  {} = {}{}{}, from {} to {}\n", control.name, control.initial,
                             control.unit.empty() ? "" : " ", control.unit, control.min, control.max);
-    return text + fmt::format("with voices: {} ({})\n", info.lanes > 1 ? fmt::format("{} lanes", info.lanes) : info.backend,
+    return text + fmt::format("with voices: {} ({})\n",
+                              info.lanes > 1 ? fmt::format("{} lanes", info.lanes) : info.backend,
                               info.backendReason);
 }
 
@@ -59,7 +60,8 @@ std::string compileCommandOutput(const CompileCommand& command) {
     if (!command.emitCpp)
         return describeCompiledType(buildAndWait(command, snapshot)->info());
 
-    auto result = WorkerProcess().run(CompileTask::of(*snapshot, CompileTask::Goal::cpp), {}, [] { return true; });
+    auto result =
+        WorkerProcess().run(CompileTask::of(*snapshot, CompileTask::Goal::cpp), {}, [] { return true; });
     if (result.failed())
         throw std::runtime_error(result.bytes);
     return std::move(result.bytes);
@@ -70,8 +72,8 @@ void writeCommandOutput(const CompileCommand& command, const std::string& text) 
         throw std::runtime_error(command.output.string() + ": the output would replace the source");
     std::ofstream file(command.output, std::ios::binary);
     if (!(file << text << std::flush))
-        throw std::runtime_error(
-            fmt::format("cannot write {}: {}", command.output.string(), std::generic_category().message(errno)));
+        throw std::runtime_error(fmt::format("cannot write {}: {}", command.output.string(),
+                                             std::generic_category().message(errno)));
 }
 
 } // namespace

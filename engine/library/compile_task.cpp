@@ -41,7 +41,8 @@ CompileResult performGraphTask(const CompileTask& task) {
         return compileSignal(graph.program, task, 1, "");
     const int lanes = signal::bestLanes(graph.program, task.sampleRate);
     return compileLanes(graph.program, task, lanes,
-                        lanes > 1 ? "its voices run side by side in vector lanes" : "lanes would slow it down");
+                        lanes > 1 ? "its voices run side by side in vector lanes"
+                                  : "lanes would slow it down");
 }
 
 CompileResult performFaustTask(const CompileTask& task) {

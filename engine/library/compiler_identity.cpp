@@ -35,7 +35,8 @@ std::string_view buildIdOf(const dl_phdr_info& object) {
 
 int describeLoadedCompiler(dl_phdr_info* object, std::size_t /*size*/, void* description) {
     const std::string name = object->dlpi_name;
-    if (!name.empty() && name.find("libfaust") == std::string::npos && name.find("libLLVM") == std::string::npos)
+    if (!name.empty() && name.find("libfaust") == std::string::npos &&
+        name.find("libLLVM") == std::string::npos)
         return 0;
     std::string identity(buildIdOf(*object));
     if (identity.empty()) {

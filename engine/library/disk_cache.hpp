@@ -19,7 +19,8 @@ public:
     bool mayHold(const std::string& key) const;
     std::optional<std::string> find(const std::string& key) const;
     void store(const std::string& key, const std::string& bytes);
-    /// Removes the entries that were used longest ago. Does nothing unless enough has been stored since last time.
+    /// Removes the entries that were used longest ago. Does nothing unless enough has been stored since last
+    /// time.
     void trim();
 
 private:

@@ -15,7 +15,8 @@ struct DspFileKind {
     std::string_view extension;
 };
 
-constexpr DspFileKind dspFileKinds[] = {{Language::faust, "faust:", "dsp"}, {Language::graph, "graph:", "json"}};
+constexpr DspFileKind dspFileKinds[] = {{Language::faust, "faust:", "dsp"},
+                                        {Language::graph, "graph:", "json"}};
 
 /// Folders that link to each other can be reached in endlessly many ways.
 constexpr std::size_t mostListedFolders = 4096;
@@ -64,7 +65,8 @@ std::optional<Language> languageOfFile(const std::filesystem::path& file) {
 
 std::optional<DspFile> findDspFile(const std::filesystem::path& folder, const std::string& id) {
     for (const auto& kind : dspFileKinds) {
-        if (folder.empty() || !id.starts_with(kind.prefix) || !staysBelowFolder(id.substr(kind.prefix.size())))
+        if (folder.empty() || !id.starts_with(kind.prefix) ||
+            !staysBelowFolder(id.substr(kind.prefix.size())))
             continue;
         // Each bit puts one letter of the extension in upper case.
         for (unsigned capitals = 0; capitals < 1U << kind.extension.size(); ++capitals) {
@@ -96,7 +98,8 @@ DspListing listDspFolder(const std::filesystem::path& folder) {
             std::error_code ignored;
             if (item->is_directory(ignored))
                 queue.push_back({item->path(), current.idPrefix + name.string() + "/", current.way});
-            else if (const auto* kind = kindOfDspFile(name); kind != nullptr && item->is_regular_file(ignored))
+            else if (const auto* kind = kindOfDspFile(name);
+                     kind != nullptr && item->is_regular_file(ignored))
                 listing.ids.insert(std::string(kind->prefix) + current.idPrefix + name.stem().string());
         }
     }

@@ -21,7 +21,8 @@ struct DspListing {
 /// Goes by the extension, in any letter case.
 std::optional<Language> languageOfFile(const std::filesystem::path& file);
 
-/// The file that "faust:PATH" or "graph:PATH" names now. No id names a hidden file, or climbs out of `folder`.
+/// The file that "faust:PATH" or "graph:PATH" names now. No id names a hidden file, or climbs out of
+/// `folder`.
 std::optional<DspFile> findDspFile(const std::filesystem::path& folder, const std::string& id);
 
 /// The ids of the files below `folder`. Follows links, except those that lead back to a folder above them.

@@ -21,7 +21,11 @@ FileStamp FileStamp::of(const std::string& path) {
     struct stat status {};
     if (stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode))
         return {};
-    return {true,           status.st_dev, status.st_ino, status.st_size, stampNanos(status.st_mtim),
+    return {true,
+            status.st_dev,
+            status.st_ino,
+            status.st_size,
+            stampNanos(status.st_mtim),
             stampNanos(status.st_ctim)};
 }
 

@@ -40,14 +40,16 @@ void FolderWatcher::run() {
         } catch (const std::exception&) {
             // Short of memory or threads. The next look starts afresh.
         }
-        const auto took = std::chrono::ceil<std::chrono::milliseconds>(std::chrono::steady_clock::now() - began);
+        const auto took =
+            std::chrono::ceil<std::chrono::milliseconds>(std::chrono::steady_clock::now() - began);
         {
             // A busy folder must not keep a core busy.
             std::unique_lock lock(mutex_);
             stopped_.wait_for(lock, std::min<std::chrono::milliseconds>(2 * took, 500ms),
                               [this] { return stopping_; });
         }
-        if (lookAgain || !awaitEvents(std::max<std::chrono::milliseconds>(watchesAll_ ? 1s : 200ms, 20 * took)))
+        if (lookAgain ||
+            !awaitEvents(std::max<std::chrono::milliseconds>(watchesAll_ ? 1s : 200ms, 20 * took)))
             continue;
         // One save is often several steps.
         for (int step = 0; step < 10 && awaitEvents(2ms);)

@@ -47,7 +47,8 @@ std::shared_ptr<SourceText> faultySource(const std::string& fault) {
     return source;
 }
 
-std::shared_ptr<SourceText> decodedSource(const std::string& name, std::string_view bytes, Language language) {
+std::shared_ptr<SourceText> decodedSource(const std::string& name, std::string_view bytes,
+                                          Language language) {
     auto source = std::make_shared<SourceText>();
     try {
         source->text = text::decode(bytes, language == Language::faust ? text::LegacyBytes::tolerate
@@ -106,9 +107,8 @@ private:
             for (const auto& name : standardLibrary().names)
                 followsStandard_ = followsStandard_ || !find(name, programFolders_).empty();
 
-        std::string description = snapshot_.language == Language::faust
-                                      ? fmt::format("faust {}", standardLibrary().hash)
-                                      : "graph";
+        std::string description =
+            snapshot_.language == Language::faust ? fmt::format("faust {}", standardLibrary().hash) : "graph";
         for (std::size_t part = 0; part < snapshot_.parts.size(); ++part) {
             const auto source = snapshot_.parts[part].source;
             std::vector<int> imports;

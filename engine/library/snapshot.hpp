@@ -61,7 +61,8 @@ public:
 private:
     class Walk;
 
-    std::shared_ptr<const SourceText> read(const std::string& path, const FileStamp& stamp, Language language);
+    std::shared_ptr<const SourceText> read(const std::string& path, const FileStamp& stamp,
+                                           Language language);
 
     std::filesystem::path dspFolder_;
     std::unordered_map<std::string, std::weak_ptr<const SourceText>> texts_;

@@ -44,8 +44,9 @@ struct TypeLibrary::State {
 
     explicit State(Options given)
         : options(std::move(given)), folder(absoluteFolder(options.dspFolder)), reader(folder),
-          builder({absoluteFolder(options.cacheFolder), options.sampleRate, options.watch, {},
-                   [this] { takeUpBuilds(); }}) {
+          builder({absoluteFolder(options.cacheFolder), options.sampleRate, options.watch, {}, [this] {
+                       takeUpBuilds();
+                   }}) {
         if (options.watch)
             watcher.emplace([this] { return lookOverFolder(); });
     }

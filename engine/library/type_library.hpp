@@ -46,7 +46,8 @@ public:
     bool has(const std::string& id);
     /// Every id for which `has` holds, ready or not.
     std::vector<std::string> knownIds();
-    /// The ids whose present text has been compiled, or that have a last good version. The bundled ones count.
+    /// The ids whose present text has been compiled, or that have a last good version. The bundled ones
+    /// count.
     std::vector<std::string> readyIds();
 
     /// The file as it is at this moment, with its imports. Gives the same object for as long as they are

@@ -33,7 +33,8 @@ int spawnCompileWorker(int socket, pid_t& pid) {
     sigfillset(&signals);
     posix_spawnattr_setsigdefault(&attributes, &signals);
     // In a group of its own, it does not take the terminal's Ctrl-C for a crash.
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF | POSIX_SPAWN_SETPGROUP);
+    posix_spawnattr_setflags(&attributes,
+                             POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF | POSIX_SPAWN_SETPGROUP);
 
     std::string name = "rabatz-compile";
     std::string flag(worker::flag);
@@ -50,12 +51,13 @@ CompileResult explainWorkerEnd(int status, const CompileLimits& limits) {
                 fmt::format("the compiler ran out of memory; its limit is {:g} GiB",
                             static_cast<double>(limits.bytes) / (1 << 30))};
     if (!WIFSIGNALED(status))
-        return {CompileResult::Kind::error, fmt::format("the compiler crashed (exit code {})", WEXITSTATUS(status))};
+        return {CompileResult::Kind::error,
+                fmt::format("the compiler crashed (exit code {})", WEXITSTATUS(status))};
     if (WTERMSIG(status) == SIGKILL || WTERMSIG(status) == SIGTERM)
         return {CompileResult::Kind::mishap, "the compiler was killed"};
     const char* description = sigdescr_np(WTERMSIG(status));
-    return {CompileResult::Kind::error,
-            fmt::format("the compiler crashed ({})", description != nullptr ? description : "unknown signal")};
+    return {CompileResult::Kind::error, fmt::format("the compiler crashed ({})",
+                                                    description != nullptr ? description : "unknown signal")};
 }
 
 } // namespace
@@ -100,7 +102,8 @@ bool WorkerProcess::exchange(std::string_view& unsent, std::string& received) {
     if (poll(&ready, 1, 10) <= 0)
         return true;
     if (!unsent.empty())
-        if (const auto sent = send(socket_, unsent.data(), unsent.size(), MSG_DONTWAIT | MSG_NOSIGNAL); sent > 0)
+        if (const auto sent = send(socket_, unsent.data(), unsent.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
+            sent > 0)
             unsent.remove_prefix(static_cast<std::size_t>(sent));
     char buffer[1 << 16];
     const auto count = recv(socket_, buffer, sizeof buffer, MSG_DONTWAIT);

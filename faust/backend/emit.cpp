@@ -60,7 +60,8 @@ auto makeHostMachine(const std::string& triple) {
 /// The block that tests whether frames are left: libfaust's only loop whose bound is the count of frames.
 llvm::BasicBlock* frameLoopOf(llvm::Function& compute) {
     for (auto* user : compute.getArg(1)->users())
-        if (auto* block = llvm::cast<llvm::Instruction>(user)->getParent(); block->getName().startswith("test_block"))
+        if (auto* block = llvm::cast<llvm::Instruction>(user)->getParent();
+            block->getName().startswith("test_block"))
             return block;
     return nullptr;
 }
@@ -72,13 +73,14 @@ void ignoreBlockSize(llvm::Function& compute) {
         return;
     // `ma.BS` reads the count too.
     auto* count = compute.getArg(1);
-    count->replaceUsesWithIf(llvm::ConstantInt::get(count->getType(), audio::maxRunFrames), [loop](llvm::Use& use) {
-        return llvm::cast<llvm::Instruction>(use.getUser())->getParent() != loop;
-    });
+    count->replaceUsesWithIf(
+        llvm::ConstantInt::get(count->getType(), audio::maxRunFrames),
+        [loop](llvm::Use& use) { return llvm::cast<llvm::Instruction>(use.getUser())->getParent() != loop; });
     // Copies of the loop's body could each round in their own way.
     auto& context = compute.getContext();
     auto* hints = llvm::MDNode::getDistinct(
-        context, {nullptr, llvm::MDNode::get(context, llvm::MDString::get(context, "llvm.loop.unroll.disable"))});
+        context,
+        {nullptr, llvm::MDNode::get(context, llvm::MDString::get(context, "llvm.loop.unroll.disable"))});
     hints->replaceOperandWith(0, hints);
     for (auto* block : llvm::predecessors(loop))
         if (block != loop->getPrevNode())
@@ -99,7 +101,8 @@ void prepareFunction(llvm::Function& function) {
     function.addFnAttr("prefer-vector-width", "256");
     // Fast-math would drop such an operation and leave the output unwritten, where the engine should see it.
     for (auto& instruction : llvm::instructions(function)) {
-        if (llvm::isa<llvm::FPMathOperator>(instruction) && llvm::any_of(instruction.operands(), isNotFinite)) {
+        if (llvm::isa<llvm::FPMathOperator>(instruction) &&
+            llvm::any_of(instruction.operands(), isNotFinite)) {
             instruction.setHasNoNaNs(false);
             instruction.setHasNoInfs(false);
         }

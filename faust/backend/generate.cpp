@@ -31,7 +31,8 @@ public:
             function.deleteBody();
             auto& context = module.getContext();
             auto* result = function.getReturnType();
-            llvm::ReturnInst::Create(context, result->isVoidTy() ? nullptr : llvm::Constant::getNullValue(result),
+            llvm::ReturnInst::Create(context,
+                                     result->isVoidTy() ? nullptr : llvm::Constant::getNullValue(result),
                                      llvm::BasicBlock::Create(context, "", &function));
         }
         return true;

@@ -71,8 +71,8 @@ public:
 
 private:
     void trapIf(llvm::Value* condition) {
-        builder_.CreateStore(builder_.CreateOr(builder_.CreateLoad(builder_.getInt1Ty(), trapped_), condition),
-                             trapped_);
+        builder_.CreateStore(
+            builder_.CreateOr(builder_.CreateLoad(builder_.getInt1Ty(), trapped_), condition), trapped_);
     }
 
     // Operands are frozen because an int made from a float that is out of range is poison,
@@ -85,11 +85,12 @@ private:
         trapIf(byZero);
         // The lowest integer over -1 faults too. Over 1, it gives the result that wrapping would.
         auto* overflows = builder_.CreateAnd(
-            builder_.CreateICmpEQ(dividend, builder_.getInt(llvm::APInt::getSignedMinValue(type->getIntegerBitWidth()))),
+            builder_.CreateICmpEQ(
+                dividend, builder_.getInt(llvm::APInt::getSignedMinValue(type->getIntegerBitWidth()))),
             builder_.CreateICmpEQ(divisor, llvm::ConstantInt::getSigned(type, -1)));
         division.setOperand(0, dividend);
-        division.setOperand(
-            1, builder_.CreateSelect(builder_.CreateOr(byZero, overflows), llvm::ConstantInt::get(type, 1), divisor));
+        division.setOperand(1, builder_.CreateSelect(builder_.CreateOr(byZero, overflows),
+                                                     llvm::ConstantInt::get(type, 1), divisor));
     }
 
     void guardIndex(llvm::Instruction& step) {
@@ -98,9 +99,11 @@ private:
             return;
         const auto length = array->type->getArrayNumElements();
         auto* index = step.getOperand(1);
-        if (const auto* fixed = llvm::dyn_cast<llvm::ConstantInt>(index); fixed && fixed->getZExtValue() < length)
+        if (const auto* fixed = llvm::dyn_cast<llvm::ConstantInt>(index);
+            fixed && fixed->getZExtValue() < length)
             return;
-        // A ring's index is masked. Freezing it before the mask lets the optimiser see that it needs no check.
+        // A ring's index is masked. Freezing it before the mask lets the optimiser see that it needs no
+        // check.
         if (auto* mask = llvm::dyn_cast<llvm::BinaryOperator>(index);
             mask != nullptr && mask->getOpcode() == llvm::Instruction::And)
             index = builder_.CreateAnd(builder_.CreateFreeze(mask->getOperand(0)),
@@ -109,7 +112,8 @@ private:
             index = builder_.CreateFreeze(index);
         auto* outside = builder_.CreateICmpUGE(index, llvm::ConstantInt::get(index->getType(), length));
         trapIf(outside);
-        step.setOperand(1, builder_.CreateSelect(outside, llvm::ConstantInt::get(index->getType(), 0), index));
+        step.setOperand(1,
+                        builder_.CreateSelect(outside, llvm::ConstantInt::get(index->getType(), 0), index));
     }
 
     /// Likewise for an index that libfaust clamps after making it from a float.

@@ -44,7 +44,8 @@ std::string signatureOf(const llvm::Function& function) {
 /// a pointer, so the type tells the two apart.
 bool isOwnAllocator(const llvm::Function& function) {
     return (function.getName() == "calloc" || function.getName() == "free") &&
-           llvm::any_of(function.getFunctionType()->subtypes(), [](auto* type) { return type->isPointerTy(); });
+           llvm::any_of(function.getFunctionType()->subtypes(),
+                        [](auto* type) { return type->isPointerTy(); });
 }
 
 /// Counts in a double, because the sizes that a program can ask for overflow an integer.
@@ -65,9 +66,9 @@ void confineForeignSymbols(llvm::Module& module) {
     // Tables are arrays. A lone number is libfaust's stand-in for an fconstant or an fvariable.
     for (const auto& global : module.globals())
         if (!global.getValueType()->isArrayTy())
-            throw SourceError(fmt::format("the foreign constant or variable {} is not allowed",
-                                          global.getName().str()),
-                              global.getName().str());
+            throw SourceError(
+                fmt::format("the foreign constant or variable {} is not allowed", global.getName().str()),
+                global.getName().str());
 
     const auto signatures = mathsSignatures();
     for (auto& function : llvm::make_early_inc_range(module)) {
@@ -79,7 +80,8 @@ void confineForeignSymbols(llvm::Module& module) {
         if (known == signatures.end())
             throw foreignFunctionError(name);
         if (known->second != signatureOf(function))
-            throw SourceError(fmt::format("the foreign function {} is declared with the wrong types", name), name);
+            throw SourceError(fmt::format("the foreign function {} is declared with the wrong types", name),
+                              name);
         if (known->first != name) {
             function.replaceAllUsesWith(
                 module.getOrInsertFunction(known->first, function.getFunctionType()).getCallee());

@@ -41,7 +41,8 @@ public:
         std::size_t slack = page;
         for (const auto& section : object.sections())
             slack += 2 * section.getAlignment() +
-                     32 * static_cast<std::size_t>(std::distance(section.relocation_begin(), section.relocation_end()));
+                     32 * static_cast<std::size_t>(
+                              std::distance(section.relocation_begin(), section.relocation_end()));
         codeBytes_ = bytes_ = slack;
         for (const auto& section : object.sections())
             (section.isText() ? codeBytes_ : bytes_) += section.getSize();
@@ -68,7 +69,8 @@ public:
     bool finalizeMemory(std::string* /*error*/) override { return false; }
 
     void makeExecutable() {
-        __builtin___clear_cache(reinterpret_cast<char*>(start_), reinterpret_cast<char*>(start_ + codeBytes_));
+        __builtin___clear_cache(reinterpret_cast<char*>(start_),
+                                reinterpret_cast<char*>(start_ + codeBytes_));
         if (mprotect(start_, codeBytes_, PROT_READ | PROT_EXEC) != 0)
             throw std::runtime_error("this system does not let the engine run compiled code");
     }
@@ -88,7 +90,8 @@ private:
 };
 
 LinkedObject::LinkedObject(std::string_view object, const std::map<std::string, void*>& provided) {
-    auto file = llvm::object::ObjectFile::createObjectFile({llvm::StringRef(object.data(), object.size()), ""});
+    auto file =
+        llvm::object::ObjectFile::createObjectFile({llvm::StringRef(object.data(), object.size()), ""});
     if (!file)
         throw std::runtime_error("compiled code is damaged: " + llvm::toString(file.takeError()));
     memory_ = std::make_unique<Memory>(**file);

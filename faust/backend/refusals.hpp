@@ -10,7 +10,8 @@ inline SourceError soundfileError() {
 }
 
 inline SourceError foreignFunctionError(const std::string& name) {
-    return SourceError("the foreign function " + name + " is not allowed; only those of the maths library are", name);
+    return SourceError(
+        "the foreign function " + name + " is not allowed; only those of the maths library are", name);
 }
 
 } // namespace rabatz::faust

@@ -40,11 +40,12 @@ std::size_t mappedRegionCount() {
 } // namespace
 
 TEST_CASE("programs sound as in libfaust's JIT, whatever the block size, and again after a reset") {
-    const auto text = withStandardLibrary(GENERATE(as<std::string>(),
-        "os.oscsin(375) + no.noise : fi.resonlp(900, 3, 0.5)", "de.fdelay(512, 100.5) : re.mono_freeverb(0.8, 0.5, 0.5, 0)",
+    const auto text = withStandardLibrary(GENERATE(
+        as<std::string>(), "os.oscsin(375) + no.noise : fi.resonlp(900, 3, 0.5)",
+        "de.fdelay(512, 100.5) : re.mono_freeverb(0.8, 0.5, 0.5, 0)",
         "_ <: (_ * 0.3 + 0.1) / (2 + _ * _) + sqrt(abs(_))", "_ <: _ * 0.3 + _' * 0.7 + _@3 * 0.11 + _@40",
-        "ma.tanh(3 * _) : co.compressor_mono(4, -20, 0.001, 0.01)", "prefix(0.5) + (waveform{1, 2, 4.5} : !, _)",
-        "rwtable(64, 0.25, ba.period(32), _, ba.period(61))"));
+        "ma.tanh(3 * _) : co.compressor_mono(4, -20, 0.001, 0.01)",
+        "prefix(0.5) + (waveform{1, 2, 4.5} : !, _)", "rwtable(64, 0.25, ba.period(32), _, ba.period(61))"));
     CAPTURE(text);
     constexpr int frames = 3000;
     VoicePlayer voice(scalarTypeOf(text));
@@ -90,8 +91,9 @@ TEST_CASE("the lowest integer modulo -1 is zero") {
 
 TEST_CASE("an index outside a table or a delay line is a trap") {
     // libfaust takes an input to lie within -1 and 1, and so leaves these unchecked.
-    const auto text = GENERATE(as<std::string>(), "rdtable(16, 0.5, int(abs(_ * x) * 8))",
-                               "rwtable(16, 0.5, int(abs(_ * x) * 8), 1.0, 0)", "_ <: @(int(abs(_ * x) * 8))");
+    const auto text =
+        GENERATE(as<std::string>(), "rdtable(16, 0.5, int(abs(_ * x) * 8))",
+                 "rwtable(16, 0.5, int(abs(_ * x) * 8), 1.0, 0)", "_ <: @(int(abs(_ * x) * 8))");
     CAPTURE(text);
     VoicePlayer voice(scalarTypeOf(R"(x = hslider("x", 1, 0, 1, 1); process = )" + text + ";"));
     CHECK_NOTHROW(voice.play(100));
@@ -99,7 +101,8 @@ TEST_CASE("an index outside a table or a delay line is a trap") {
 }
 
 TEST_CASE("NaN and infinity reach the output") {
-    CHECK(std::isnan(VoicePlayer(scalarTypeOf(R"(process = 0.5 * sqrt(hslider("x", -1, -1, 1, 1));)")).next()));
+    CHECK(
+        std::isnan(VoicePlayer(scalarTypeOf(R"(process = 0.5 * sqrt(hslider("x", -1, -1, 1, 1));)")).next()));
     CHECK(std::isinf(VoicePlayer(scalarTypeOf(R"(process = 1 / hslider("x", 0, -1, 1, 1);)")).next()));
     CHECK(std::isinf(VoicePlayer(scalarTypeOf("process = (_ + 1) * 1e40;")).next()));
 }

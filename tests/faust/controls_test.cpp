@@ -41,7 +41,8 @@ TEST_CASE("a gate in two groups is one control, and a gain in two groups is two"
 }
 
 TEST_CASE("freq is shared only in a program that has a gate") {
-    std::vector<faust::Widget> widgets{{{"low"}, "freq", "", 100, 20, 500}, {{"high"}, "freq", "", 900, 500, 9000}};
+    std::vector<faust::Widget> widgets{{{"low"}, "freq", "", 100, 20, 500},
+                                       {{"high"}, "freq", "", 900, 500, 9000}};
     CHECK(controlNamesIn(faust::nameControls(widgets).controls) == ControlNames{"high/freq", "low/freq"});
     widgets.push_back({{}, "gate", "", 0, 0, 1});
     const auto named = faust::nameControls(widgets);
@@ -53,11 +54,12 @@ TEST_CASE("freq is shared only in a program that has a gate") {
 
 TEST_CASE("control names depend neither on the widgets' order nor on a root group") {
     const ControlNames expected{"a/b/x", "a/x", "x"};
-    CHECK(controlNamesIn(faust::nameControls({{{}, "x", ""}, {{"a"}, "x", ""}, {{"a", "[2]b"}, "x", ""}}).controls) ==
+    CHECK(controlNamesIn(
+              faust::nameControls({{{}, "x", ""}, {{"a"}, "x", ""}, {{"a", "[2]b"}, "x", ""}}).controls) ==
           expected);
     CHECK(controlNamesIn(
-              faust::nameControls({{{"r", "a", "b"}, "x", ""}, {{"r"}, "x", ""}, {{"r", "a"}, "x", ""}}).controls) ==
-          expected);
+              faust::nameControls({{{"r", "a", "b"}, "x", ""}, {{"r"}, "x", ""}, {{"r", "a"}, "x", ""}})
+                  .controls) == expected);
 }
 
 } // namespace rabatz::test

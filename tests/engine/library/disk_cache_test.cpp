@@ -32,7 +32,8 @@ TEST_CASE("the cache keeps to its size by dropping what was used longest ago") {
     for (int i = 0; i < 30; ++i) {
         cache.store(std::to_string(i), bytes);
         for (const auto& file : rig.cacheEntries())
-            std::filesystem::last_write_time(file, std::filesystem::last_write_time(file) - std::chrono::hours(1));
+            std::filesystem::last_write_time(file,
+                                             std::filesystem::last_write_time(file) - std::chrono::hours(1));
         REQUIRE(cache.find("0"));
         cache.trim();
     }

@@ -74,7 +74,8 @@ TEST_CASE_METHOD(LibraryRig, "after a storm of saves the last one plays, and the
     std::vector<engine::PendingType> pending;
     for (int i = 0; i <= 40; ++i) {
         home.write("dsp/a.dsp", i % 3 == 0 ? "broken" : "process = " + std::to_string(i) + ";");
-        pending.push_back(library->load("faust:a", i % 4 == 1 ? engine::Voicing::many : engine::Voicing::single));
+        pending.push_back(
+            library->load("faust:a", i % 4 == 1 ? engine::Voicing::many : engine::Voicing::single));
     }
     CHECK(VoicePlayer(pending.back().get()).next() == 40);
     for (const auto& type : pending)

@@ -35,7 +35,8 @@ inline bool isReady(const engine::PendingType& pending) {
 /// A TypeLibrary over a scratch home, in which "dsp" is the DSP folder and "cache" the cache.
 struct LibraryRig {
     engine::TypeLibrary& start(bool watch = false, int sampleRate = 48000) {
-        return library.emplace(engine::TypeLibrary::Options{home / "dsp", home / "cache", sampleRate, watch, {}});
+        return library.emplace(
+            engine::TypeLibrary::Options{home / "dsp", home / "cache", sampleRate, watch, {}});
     }
 
     engine::PendingType load(const std::string& id) { return library->load(id, engine::Voicing::single); }

@@ -74,10 +74,12 @@ TEST_CASE_METHOD(LibraryRig, "a missing import is an error only where it is used
     home.write("dsp/b.dsp", "\nimport(\"stdfast.lib\"); process = 1;");
     start();
     CHECK(level("faust:a") == 1);
-    CHECK_THAT(error("faust:b"), mentions("b.dsp:2: cannot find the imported file stdfast.lib; did you mean"));
+    CHECK_THAT(error("faust:b"),
+               mentions("b.dsp:2: cannot find the imported file stdfast.lib; did you mean"));
 }
 
-TEST_CASE_METHOD(LibraryRig, "a file wins over a bundled instrument, which no library of the user's can break") {
+TEST_CASE_METHOD(LibraryRig,
+                 "a file wins over a bundled instrument, which no library of the user's can break") {
     home.write("dsp/stdfaust.lib", "nonsense");
     start();
     CHECK(isListed("faust:hat"));

@@ -30,7 +30,8 @@ struct CompileCommandRig {
 TEST_CASE("a crash, a hang and a blow-up of the compiler are errors that say which") {
     using namespace std::chrono_literals;
     CHECK_THAT(resultFromWorker(crashingFaust, {}).bytes, mentions("a.dsp: the compiler crashed"));
-    CHECK(resultFromWorker(hangingFaust, {250ms}).bytes == "a.dsp: the compiler timed out; its limit is 0.25 s");
+    CHECK(resultFromWorker(hangingFaust, {250ms}).bytes ==
+          "a.dsp: the compiler timed out; its limit is 0.25 s");
     CHECK_THAT(resultFromWorker("process = rdtable(200000000, 0.5, int);", {60s, 256 << 20}).bytes,
                mentions("a.dsp: the compiler ran out of memory; its limit is 0.25 GiB"));
 }
@@ -64,7 +65,8 @@ TEST_CASE_METHOD(CompileCommandRig, "compile fails with the cause, and writes no
     command.emitCpp = true;
     CHECK(run("a.dsp", "process = 1;") == 1);
     CHECK(run("g.json", "{") == 1);
-    for (const char* cause : {"a.dsp:2: undefined symbol", "expected a .dsp file", "--emit cpp takes", "g.json: line 1"})
+    for (const char* cause :
+         {"a.dsp:2: undefined symbol", "expected a .dsp file", "--emit cpp takes", "g.json: line 1"})
         CHECK_THAT(errors.str(), mentions(cause));
     CHECK(!std::filesystem::exists(command.output));
     command.output = home / "g.json";

@@ -3,6 +3,7 @@
 #include "ipc/encode.hpp"
 
 #include <fmt/format.h>
+#include <poll.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
 
@@ -52,7 +53,7 @@ void Doorway::letOneIn() {
     const auto room = std::min(maxClients_, descriptorsForClients());
     if (hooks_.countClients() >= room) {
         if (++failedTries_ >= triesBeforeTurningAway)
-            turnAwayWaiting(room);
+            turnOneAway(room);
         return retrySoon();
     }
     auto socket = acceptClient(listener_.native_handle());
@@ -71,16 +72,16 @@ void Doorway::retrySoon() {
     retry_.async_wait([this](const asio::error_code&) { awaitClient(); });
 }
 
-void Doorway::turnAwayWaiting(std::size_t room) {
-    failedTries_ = 0;
+// One at a time, so that a client that comes meanwhile can still get room that has just been freed.
+void Doorway::turnOneAway(std::size_t room) {
+    const auto socket = acceptClient(listener_.native_handle());
+    pollfd others{listener_.native_handle(), POLLIN, 0};
+    if (::poll(&others, 1, 0) <= 0)
+        failedTries_ = 0;
     const auto cause = fmt::format("too many clients: the limit is {}", room);
     const auto line = encodeReply({Error{cause}}, Family::type);
-    for (int count = 0; count < SOMAXCONN; ++count) {
-        const auto socket = acceptClient(listener_.native_handle());
-        if (!socket)
-            break;
+    if (socket)
         ::send(socket.get(), line.data(), line.size(), MSG_NOSIGNAL);
-    }
     hooks_.warn(cause);
 }
 

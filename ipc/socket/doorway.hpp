@@ -30,7 +30,7 @@ private:
     void awaitClient();
     void letOneIn();
     void retrySoon();
-    void turnAwayWaiting(std::size_t room);
+    void turnOneAway(std::size_t room);
 
     asio::posix::stream_descriptor listener_;
     asio::steady_timer retry_;

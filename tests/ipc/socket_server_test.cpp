@@ -145,18 +145,19 @@ TEST_CASE("no descriptor of the server reaches a child process") {
         CHECK((before.contains(descriptor) || (::fcntl(descriptor, F_GETFD) & FD_CLOEXEC) != 0));
 }
 
-TEST_CASE("a client past the limit waits for room, and is told when none comes") {
+// One case, in this order: UBSan needs spare descriptors the first time that it checks a type.
+TEST_CASE("the server outlives a shortage of room for clients, and of file descriptors") {
     SocketServer::Options options;
     options.maxClients = 1;
-    const Service service(options);
-    std::optional<Caller> first(service.path);
+    const Service small(options);
+    std::optional<Caller> first(small.path);
     REQUIRE(first->pings());
-    CHECK_THAT(Caller(service.path).read(), test::mentions("too many clients: the limit is 1"));
+    CHECK_THAT(Caller(small.path).read(), test::mentions("too many clients: the limit is 1"));
     first.reset();
-    CHECK(Caller(service.path).pings());
-}
+    CHECK(Caller(small.path).pings());
+    small.server->close();
+    CHECK_THAT(describeErrno(EMFILE), test::mentions("open files"));
 
-TEST_CASE("the server outlives a shortage of file descriptors") {
     const Service service;
     Caller early(service.path);
     REQUIRE(early.pings());

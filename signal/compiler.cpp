@@ -19,9 +19,16 @@ namespace {
 constexpr int longestCountedPeriod = 7;
 /// Past this many instructions, LLVM's optimising code generator would take many seconds.
 constexpr std::size_t heaviestOptimised = 40'000;
+/// With more state than this, a few voices would pay dearly for the memory of a whole group.
+constexpr std::uint64_t mostBytesInLanes = 4 << 20;
+/// A frame of so few instructions waits on the frame before, so a second vector comes almost free.
+constexpr std::size_t heaviestInTwoVectors = 64;
 
 Program tightened(const Program& program, double sampleRate) {
-    return optimise(shortenRings(optimise(program, sampleRate)), sampleRate);
+    Program optimised = optimise(program, sampleRate);
+    if (optimised.rings.empty())
+        return optimised;
+    return optimise(shortenRings(optimised), sampleRate);
 }
 
 Program lowered(const Program& program, const CompileOptions& options) {
@@ -66,8 +73,6 @@ int hostLanes() {
 }
 
 int bestLanes(const Program& source, double sampleRate) {
-    // A few voices of such a program would pay for the memory of a whole group.
-    constexpr std::uint64_t mostBytesPerVoice = 4 << 20;
     validate(source);
     const Program program = tightened(source, sampleRate);
     std::uint64_t bytes = 0;
@@ -77,7 +82,13 @@ int bestLanes(const Program& source, double sampleRate) {
     for (std::size_t i = 0; i < written.size(); ++i)
         if (written[i])
             bytes += std::uint64_t(program.tables[i].size) * bytesOf(program.tables[i].type);
-    return bytes > mostBytesPerVoice ? 1 : hostLanes();
+    if (bytes > mostBytesInLanes || program.nodes.size() > heaviestOptimised)
+        return 1;
+    // LLVM's quick code generator is quick only for scalars.
+    const Plan plan = makePlan(countClocks(program, longestCountedPeriod), hostLanes(), 1, true);
+    if (plan.weight > heaviestOptimised)
+        return 1;
+    return plan.frameWeight <= heaviestInTwoVectors && bytes == 0 ? 2 * hostLanes() : hostLanes();
 }
 
 std::string compilerVersion() {

@@ -69,8 +69,9 @@ private:
         LLVMTypeRef bytes = LLVMArrayType(LLVMInt8TypeInContext(code_.context()), unit_.layout.bufferBytes);
         LLVMValueRef buffers = LLVMBuildAlloca(builder_, bytes, "");
         LLVMSetAlignment(buffers, 64);
-        emitLoop(function, stageFrames, [&](Vec begin) {
-            callParts(function, parts, begin, lesser(begin + stageFrames, parameter(function, End)),
+        const int span = unit_.plan.spanFrames;
+        emitLoop(function, span, [&](Vec begin) {
+            callParts(function, parts, begin, lesser(begin + span, parameter(function, End)),
                       LLVMBuildBitCast(builder_, buffers, code_.bytePointer(), ""));
         });
     }

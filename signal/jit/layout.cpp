@@ -45,7 +45,7 @@ class LayoutMaker {
 public:
     LayoutMaker(const Program& program, const CompileOptions& options, Image& image)
         : program_(program), options_(options), image_(image), group_(options.lanes), shared_(1),
-          buffers_(1) {
+          buffers_(options.lanes) {
         layout_.lanes = options.lanes;
         layout_.cells = layout_.heldCells = layout_.slots = std::vector<std::uint64_t>(program.nodes.size());
         layout_.isWritten = writtenTables(program);
@@ -63,7 +63,7 @@ public:
             if (node.op == Op::Control)
                 layout_.cells[id] = std::uint64_t(node.index) * layout_.lanes * sizeof(float);
             if (plan.isBuffered(static_cast<Id>(id)))
-                layout_.slots[id] = buffers_.take(stageFrames, node.type);
+                layout_.slots[id] = buffers_.take(plan.spanFrames, node.type);
             else if (plan.isShared[id])
                 layout_.slots[id] = group_.take(1, node.type);
         }

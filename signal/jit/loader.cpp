@@ -1,9 +1,6 @@
 #include "signal/compiler.hpp"
-#include "signal/jit/image.hpp"
+#include "signal/jit/linked_object.hpp"
 #include "signal/jit/target.hpp"
-
-#include <llvm-c/Core.h>
-#include <llvm-c/LLJIT.h>
 
 #include <algorithm>
 #include <bit>
@@ -50,41 +47,6 @@ void applyFill(std::byte* memory, const Fill& fill, int lanes, int lane) {
         fillLane<std::uint64_t>(start, fill, lanes, lane);
     }
 }
-
-/// An object file, linked into this process until it is dropped.
-class LinkedObject {
-public:
-    explicit LinkedObject(const std::string& object) {
-        startLlvm();
-        LLVMOrcLLJITRef jit = nullptr;
-        checkLlvm(LLVMOrcCreateLLJIT(&jit, nullptr));
-        jit_.reset(jit);
-        LLVMOrcDefinitionGeneratorRef mathsLibrary = nullptr;
-        checkLlvm(LLVMOrcCreateDynamicLibrarySearchGeneratorForProcess(&mathsLibrary, 0, nullptr, nullptr));
-        LLVMOrcJITDylibAddGenerator(LLVMOrcLLJITGetMainJITDylib(jit), mathsLibrary);
-        checkLlvm(LLVMOrcLLJITAddObjectFile(
-            jit, LLVMOrcLLJITGetMainJITDylib(jit),
-            LLVMCreateMemoryBufferWithMemoryRangeCopy(object.data(), object.size(), "signal")));
-    }
-
-    EntryPoint find(const char* name) const {
-        LLVMOrcExecutorAddress address = 0;
-        checkLlvm(LLVMOrcLLJITLookup(jit_.get(), &address, name));
-        return reinterpret_cast<EntryPoint>(address);
-    }
-
-private:
-    struct Dispose {
-        void operator()(LLVMOrcLLJITRef jit) const { LLVMConsumeError(LLVMOrcDisposeLLJIT(jit)); }
-    };
-    std::unique_ptr<LLVMOrcOpaqueLLJIT, Dispose> jit_;
-};
-
-struct EntryPoints {
-    EntryPoint control;
-    EntryPoint clock;
-    EntryPoint frames;
-};
 
 class CompiledGroup final : public audio::VoiceGroup {
 public:
@@ -174,24 +136,21 @@ private:
 class CompiledType final : public audio::NodeType {
 public:
     explicit CompiledType(Image image)
-        : image_(std::move(image)),
-          object_(image_.object), entries_{object_.find(controlEntry), object_.find(clockEntry),
-                                           object_.find(frameEntry)},
-          shared_(image_.sharedBytes) {
+        : image_(std::move(image)), object_(image_.object), shared_(image_.sharedBytes) {
         for (const Fill& fill : image_.sharedFills)
             applyFill(shared_.data(), fill, 1, 0);
         image_.sharedFills.clear();
+        std::string().swap(image_.object);
     }
 
     const audio::NodeInfo& info() const override { return image_.info; }
     std::unique_ptr<audio::VoiceGroup> createGroup() const override {
-        return std::make_unique<CompiledGroup>(image_, entries_, shared_.data());
+        return std::make_unique<CompiledGroup>(image_, object_.entries(), shared_.data());
     }
 
 private:
     Image image_;
     LinkedObject object_;
-    EntryPoints entries_;
     AlignedMemory shared_;
 };
 

@@ -97,7 +97,8 @@ std::size_t stepWeight(const Program& program, const Step& step, bool inlinesMat
     return node.type == Type::Int32 && (node.op == Op::Div || node.op == Op::Mod) ? 10 : 1;
 }
 
-void addParts(Plan& plan, const Program& program, int section, const std::vector<Step>& steps, int vectors) {
+void addParts(Plan& plan, const Program& program, int section, const std::vector<Step>& steps, int vectors,
+              bool alternates) {
     const Rate rate = section >= firstStageSection ? Rate::Frame
                       : section == clockedSection  ? Rate::Clocked
                                                    : Rate::Control;
@@ -110,7 +111,8 @@ void addParts(Plan& plan, const Program& program, int section, const std::vector
     plan.weight += total;
     plan.frameWeight += rate == Rate::Frame ? total : 0;
     if (!steps.empty())
-        plan.parts.push_back({rate, {}, rate == Rate::Frame && (section - firstStageSection) % 2 == 1});
+        plan.parts.push_back(
+            {rate, {}, alternates && rate == Rate::Frame && (section - firstStageSection) % 2 == 1});
     std::size_t weight = 0;
     for (const Step& step : steps) {
         if (total > heaviestWholeSection && weight >= heaviestPart) {
@@ -179,7 +181,7 @@ void markLazy(Plan& plan, const Program& program) {
 }
 
 Plan planSections(const Program& program, const std::vector<Rate>& rates, const std::vector<int>& stages,
-                  int vectors) {
+                  int lanes, int vectors) {
     const std::size_t count = program.nodes.size();
     std::vector<int> sections(count);
     int last = firstStageSection;
@@ -201,16 +203,20 @@ Plan planSections(const Program& program, const std::vector<Rate>& rates, const 
     plan.inlinesMaths = maths * vectors <= mostInlinedMaths;
     for (int section = 0; section <= last; ++section)
         addParts(plan, program, section, StepOrder(program, sections, section).steps(section == last),
-                 vectors);
+                 vectors, lanes == 1);
     markShared(plan, program);
     return plan;
 }
 
-std::optional<Plan> stagedPlan(const Program& program, const std::vector<Rate>& rates) {
-    const std::vector<int> stages = stagesOf(program, rates);
+std::optional<Plan> stagedPlan(const Program& program, const std::vector<Rate>& rates, int lanes,
+                               int vectors) {
+    const std::vector<int> stages =
+        lanes == 1 ? stagesForOneVoice(program, rates) : stagesForLanes(program, rates);
     if (std::any_of(stages.begin(), stages.end(), [](int stage) { return stage >= mostStages; }))
         return std::nullopt;
-    Plan plan = planSections(program, rates, stages, 1);
+    Plan plan = planSections(program, rates, stages, lanes, vectors);
+    // Short enough for the buffers to stay in the first cache.
+    plan.spanFrames = std::min(128, 512 / lanes);
     int buffers = 0;
     for (Id id = 0; id < std::ssize(stages); ++id)
         buffers += plan.isBuffered(id);
@@ -225,10 +231,11 @@ std::optional<Plan> stagedPlan(const Program& program, const std::vector<Rate>& 
 Plan makePlan(const Program& program, int lanes, int vectors, bool passes) {
     const std::vector<int> oneStage(program.nodes.size());
     if (!passes)
-        return planSections(program, std::vector(program.nodes.size(), Rate::Frame), oneStage, vectors);
+        return planSections(program, std::vector(program.nodes.size(), Rate::Frame), oneStage, lanes,
+                            vectors);
     const std::vector<Rate> rates = ratesOf(program);
-    std::optional<Plan> staged = lanes == 1 ? stagedPlan(program, rates) : std::nullopt;
-    Plan plan = staged ? std::move(*staged) : planSections(program, rates, oneStage, vectors);
+    std::optional<Plan> staged = stagedPlan(program, rates, lanes, vectors);
+    Plan plan = staged ? std::move(*staged) : planSections(program, rates, oneStage, lanes, vectors);
     markFused(plan, program);
     if (lanes > 1)
         markLazy(plan, program);

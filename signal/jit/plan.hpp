@@ -26,9 +26,6 @@ struct Part {
     bool acrossFrames = false;
 };
 
-/// The most frames that one stage runs before the next.
-constexpr int stageFrames = 128;
-
 /// What runs when, and in which order.
 struct Plan {
     /// In the order in which they run. Nodes of constant rate run with those of the control rate.
@@ -43,8 +40,10 @@ struct Plan {
     std::vector<bool> isFused;
     /// Whether the node is a read of a ring that only one Select may want, and so can often be skipped.
     std::vector<bool> isLazy;
-    /// Whether the parts of the frame rate are stages: see stagesOf(). If not, they take turns on each frame.
+    /// Whether the parts of the frame rate are stages: see stages.hpp. If not, they take turns on each frame.
     bool isStaged = false;
+    /// The most frames that one stage runs before the next.
+    int spanFrames = 0;
     /// Whether there are so few maths functions at the frame rate that each gets its own code.
     bool inlinesMaths = true;
     /// About the number of instructions.

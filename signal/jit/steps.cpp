@@ -100,8 +100,9 @@ void StepEmitter::writeOutput(int channel, Vec value) const {
 
 LLVMValueRef StepEmitter::bufferOf(Id id) const {
     const Type type = unit_.program.nodes[id].type;
-    return code_.vectorAt(code_.address(scope_.buffers, unit_.layout.slots[id], code_.scalarType(type)), type,
-                          scope_.spanFrame);
+    return code_.vectorAt(
+        code_.address(scope_.buffers, laneOffset(unit_.layout.slots[id], type), code_.scalarType(type)), type,
+        scope_.spanFrame * unit_.layout.lanes);
 }
 
 Vec StepEmitter::accessMemory(const Node& node) {

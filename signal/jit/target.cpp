@@ -35,13 +35,21 @@ void checkMessage(bool failed, char* const& message) {
         throw std::runtime_error("LLVM could not compile the program: " + text);
 }
 
-void startOtherTargets() {
+void startTargets() {
     static std::once_flag once;
     std::call_once(once, [] {
         LLVMInitializeAllTargetInfos();
         LLVMInitializeAllTargets();
         LLVMInitializeAllTargetMCs();
         LLVMInitializeAllAsmPrinters();
+    });
+}
+
+void startHostTarget() {
+    static std::once_flag once;
+    std::call_once(once, [] {
+        LLVMInitializeNativeTarget();
+        LLVMInitializeNativeAsmPrinter();
     });
 }
 
@@ -78,27 +86,10 @@ bool hostRuns(InstructionSet set) {
     return std::find(sets.begin(), sets.end(), set) != sets.end();
 }
 
-void startLlvm() {
-    static std::once_flag once;
-    std::call_once(once, [] {
-        LLVMInitializeNativeTarget();
-        LLVMInitializeNativeAsmPrinter();
-    });
-}
-
-void checkLlvm(LLVMErrorRef error) {
-    if (error == nullptr)
-        return;
-    char* message = LLVMGetErrorMessage(error);
-    const std::string text = message;
-    LLVMDisposeErrorMessage(message);
-    throw std::runtime_error("LLVM could not load the compiled code: " + text);
-}
-
 std::string objectFileOf(LLVMModuleRef module, InstructionSet set, bool quickly) {
-    startLlvm();
+    startHostTarget();
     if (!hostRuns(set))
-        startOtherTargets();
+        startTargets();
     const TargetFacts& facts = factsOf(set);
     char* message = nullptr;
     LLVMTargetRef target = nullptr;

@@ -7,19 +7,20 @@
 namespace rabatz::signal {
 namespace {
 
-std::uint64_t packPair(std::int32_t high, std::int32_t low) {
-    return std::uint64_t(std::uint32_t(high)) << 32 | std::uint32_t(low);
+/// Numbers count by their bits, which tells the two zeros apart and makes NaN equal itself.
+std::array<std::uint64_t, 3> nodeKey(const Node& node, int writes) {
+    const auto pair = [](std::int32_t high, std::int32_t low) {
+        return std::uint64_t(std::uint32_t(high)) << 32 | std::uint32_t(low);
+    };
+    return {pair(int(node.op) << 8 | int(node.type), node.index), pair(node.args[0], node.args[1]),
+            node.op == Op::Constant ? std::bit_cast<std::uint64_t>(node.number) : pair(node.args[2], writes)};
 }
 
 } // namespace
 
-std::size_t Rewriter::KeyHash::operator()(const Key& key) const {
-    return std::hash<std::string_view>()({reinterpret_cast<const char*>(key.data()), sizeof key});
-}
-
 Rewriter::Rewriter(const Program& source)
     : source_(source), written_(writtenTables(source)), ringWrites_(source.rings.size()),
-      tableWrites_(source.tables.size()) {
+      tableWrites_(source.tables.size()), known_(std::bit_ceil(2 * source.nodes.size() + 2), noId) {
     result_.inputs = source.inputs;
     result_.controls = source.controls;
     result_.rings = source.rings;
@@ -45,8 +46,8 @@ Id Rewriter::copy(const Node& node) {
         return add(node);
     const State& state = source_.states[node.index];
     const bool nextIsKnown = state.next < std::ssize(ids_);
-    const Key key{packPair(ids_[state.initial], state.period),
-                  packPair(nextIsKnown, nextIsKnown ? ids_[state.next] : state.next)};
+    const std::array<int, 4> key{ids_[state.initial], state.period, nextIsKnown,
+                                 nextIsKnown ? ids_[state.next] : state.next};
     const auto [entry, isNew] = knownStates_.try_emplace(key, noId);
     if (isNew) {
         entry->second = addState(ids_[state.initial], state.period);
@@ -55,19 +56,39 @@ Id Rewriter::copy(const Node& node) {
     return entry->second;
 }
 
-Id Rewriter::add(const Node& node) {
-    int writes = 0;
+int Rewriter::countWrites(const Node& node) {
     if (node.op == Op::RingRead || node.op == Op::RingWrite)
-        writes = ringWrites_[node.index] += isWrite(node.op);
+        return ringWrites_[node.index] += isWrite(node.op);
     if (node.op == Op::TableRead || node.op == Op::TableWrite)
-        writes = tableWrites_[node.index] += isWrite(node.op);
-    const Key key{packPair(int(node.op) << 8 | int(node.type), node.index),
-                  packPair(node.args[0], node.args[1]), packPair(node.args[2], writes),
-                  std::bit_cast<std::uint64_t>(node.number)};
-    const auto [entry, isNew] = known_.try_emplace(key, static_cast<Id>(result_.nodes.size()));
-    if (isNew)
+        return tableWrites_[node.index] += isWrite(node.op);
+    return 0;
+}
+
+Id& Rewriter::entryFor(const Node& node, int writes) {
+    const auto key = nodeKey(node, writes);
+    for (std::size_t place =
+             std::hash<std::string_view>()({reinterpret_cast<const char*>(key.data()), sizeof key});
+         ; ++place) {
+        Id& entry = known_[place & (known_.size() - 1)];
+        if (entry == noId || nodeKey(result_.nodes[entry], writes_[entry]) == key)
+            return entry;
+    }
+}
+
+Id Rewriter::add(const Node& node) {
+    if (2 * result_.nodes.size() > known_.size()) {
+        known_.assign(2 * known_.size(), noId);
+        for (Id id = 0; id < std::ssize(result_.nodes); ++id)
+            entryFor(result_.nodes[id], writes_[id]) = id;
+    }
+    const int writes = countWrites(node);
+    Id& entry = entryFor(node, writes);
+    if (entry == noId) {
+        entry = static_cast<Id>(result_.nodes.size());
         result_.nodes.push_back(node);
-    return entry->second;
+        writes_.push_back(writes);
+    }
+    return entry;
 }
 
 Id Rewriter::addConstant(double number, Type type) {

@@ -2,7 +2,7 @@
 
 #include "signal/ir/program.hpp"
 
-#include <unordered_map>
+#include <map>
 
 namespace rabatz::signal {
 
@@ -42,22 +42,24 @@ protected:
     Program& result() { return result_; }
 
 private:
-    using Key = std::array<std::uint64_t, 4>;
-    struct KeyHash {
-        std::size_t operator()(const Key& key) const;
-    };
+    /// The writes to the node's ring or table so far. Reads are equal only if no write lies between them.
+    int countWrites(const Node& node);
+    /// The entry of `known_` that holds an equal node, or else the empty one where it belongs.
+    Id& entryFor(const Node& node, int writes);
 
     const Program& source_;
     Program result_;
     std::vector<Id> ids_;
     std::vector<bool> written_;
-    /// Reads are equal only if no write lies between them.
     std::vector<int> ringWrites_;
     std::vector<int> tableWrites_;
-    std::unordered_map<Key, Id, KeyHash> known_;
+    /// By node of the result, its countWrites().
+    std::vector<int> writes_;
+    /// An open hash table of the result's nodes. With a standard one, this took half of a large compile.
+    std::vector<Id> known_;
     /// State nodes of the result, each with the source's node that is its next value.
     std::vector<std::pair<Id, Id>> copiedStates_;
-    std::unordered_map<Key, Id, KeyHash> knownStates_;
+    std::map<std::array<int, 4>, Id> knownStates_;
 };
 
 } // namespace rabatz::signal

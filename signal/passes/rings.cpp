@@ -97,7 +97,7 @@ private:
 
     bool isFixed(const Node& read) const { return source().nodes[read.args[0]].op == Op::Constant; }
 
-    /// Looks through clamps and casts. That makes it a guess, which the program checks on every frame.
+    /// Looks through clamps, wraps and casts. That makes it a guess, which the program checks on every frame.
     Tap tapOf(const Node& read) const {
         constexpr int mostSteps = 16;
         const auto& nodes = source().nodes;
@@ -106,12 +106,14 @@ private:
         for (int step = 0; step < mostSteps; ++step) {
             const Node& node = nodes[base];
             const auto isFixedAt = [&](int i) { return nodes[node.args[i]].op == Op::Constant; };
-            const bool isClamp = node.op == Op::Min || node.op == Op::Max || node.op == Op::And;
+            const bool isClamp =
+                node.op == Op::Min || node.op == Op::Max || node.op == Op::And || node.op == Op::Mod;
             if ((node.op == Op::Add || node.op == Op::Sub) && isFixedAt(1))
                 offset += nodes[node.args[1]].number * (node.op == Op::Add ? 1 : -1);
-            else if (node.op != Op::Cast && !(isClamp && (isFixedAt(0) || isFixedAt(1))))
+            else if (node.op != Op::Cast && node.op != Op::Select &&
+                     !(isClamp && (isFixedAt(0) || isFixedAt(1))))
                 break;
-            base = node.args[isClamp && isFixedAt(0) ? 1 : 0];
+            base = node.args[node.op == Op::Select ? 2 : isClamp && isFixedAt(0) ? 1 : 0];
         }
         return {read.index, base, offset};
     }

@@ -11,12 +11,16 @@ def number(
     value: object, what: str, error: type[RabatzError], lo: float = -math.inf, hi: float = math.inf
 ) -> float:
     """`value` as a finite float within [lo, hi]."""
-    if not isinstance(value, Real) or not -1e300 < value < 1e300:  # type: ignore[operator]
+    try:
+        checked = float(value) if isinstance(value, Real) else math.nan
+    except OverflowError:
+        raise error(f"{what} is too large") from None
+    if not math.isfinite(checked):
         raise error(f"{what} must be a finite number, not {value!r:.40}")
-    if not lo <= float(value) <= hi:
+    if not lo <= checked <= hi:
         bounds = f"at least {lo:g}" if hi == math.inf else f"from {lo:g} to {hi:g}"
-        raise error(f"{what} must be {bounds}, not {float(value):g}")
-    return float(value)
+        raise error(f"{what} must be {bounds}, not {checked:g}")
+    return checked
 
 
 def whole(value: object, what: str, error: type[RabatzError], lo: float, hi: float = math.inf) -> int:

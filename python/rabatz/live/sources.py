@@ -3,6 +3,7 @@
 import codecs
 import json
 import os
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
@@ -21,6 +22,8 @@ def normalize(source: Source) -> DspGraph | str:
     if isinstance(source, DspGraph):
         return canonicalize(source)
     if isinstance(source, str):
+        if re.fullmatch(r"[^=;{\n]*\.(dsp|json)", source, re.IGNORECASE):
+            raise CompileError(f"a string is a type id or a program; for a file, give Path({source!r})")
         return source.lstrip("\ufeff")
     if isinstance(source, os.PathLike):
         return read_text(Path(source))

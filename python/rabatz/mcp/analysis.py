@@ -62,7 +62,8 @@ def onsets(audio: Samples, rate: int) -> list[float]:
     lag, memory = 4, 12
     padded = np.concatenate([np.tile(loudness[:memory].max(axis=0), (lag + memory, 1)), loudness])
     recent = np.lib.stride_tricks.sliding_window_view(padded, memory, axis=0).max(axis=2)[: len(loudness)]
-    leap = np.clip(loudness - recent - 2, 0, None).sum(axis=1)
+    wavering = 1 + 8 / np.sqrt(np.diff(edges, append=size // 2 + 1))  # of noise, in a band of so many bins
+    leap = np.clip(loudness - recent - wavering, 0, None).sum(axis=1)
     found: list[float] = []
     for frame in np.flatnonzero((leap[1:] > 6) & (leap[:-1] <= 6)) + 1:
         seconds = float(starts[frame] + 0.8 * size) / rate

@@ -68,13 +68,10 @@ class SoundTools:
     def list_controls(self, name: str) -> str:
         """The value, range and unit of each control of a node, or of each node of a group."""
         with self._kr._editor.change() as change:
-            return (
-                "\n".join(
-                    f"{self._describe(node).splitlines()[0]}\n{display.describe_controls(change, node)}".rstrip()
-                    for node in members(change.patch, name)
-                )
-                or "no nodes yet"
-            )
+            lines = []
+            for node in members(change.patch, name):
+                lines += [self._describe(node).splitlines()[0], display.describe_controls(change, node)]
+        return "\n".join(filter(None, lines)) or "no nodes yet"
 
     def _describe(self, name: str) -> str:
         with self._kr._editor.change() as change:

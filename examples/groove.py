@@ -61,7 +61,7 @@ def bassline(root, leap, turn):
     return krp.mini(f"[{half} ~ {root} [~ {leap}] {root}] [{half} ~ {root} [~ {leap}] {turn}]", legato=0.8)
 
 
-with kr.batch(quantize=1, from_zero=True):
+with kr.batch(quantize=1):
     kr.tempo = 122
 
     kick = kr.node("drums/kick", gain=0.6, freq=55, decay=0.45)

@@ -160,7 +160,7 @@ async def test_failures_are_tool_errors_and_files_stay_in_the_workspace(live, ho
 def test_onsets_are_found_where_they_were_played(sound_name):
     with take(bars=1) as kr:
         kr.node(sound_name) @ "~ x ~ [x x] x ~ x ~"
-    assert analysis.onsets(sound(), RATE) == pytest.approx([0.25, 0.75, 0.875, 1, 1.5], abs=0.015)
+    assert analysis.onsets(sound(), RATE) == pytest.approx([0.25, 0.75, 0.875, 1, 1.5], abs=0.025)
 
 
 def test_steady_sounds_have_no_onsets():

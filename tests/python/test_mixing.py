@@ -28,7 +28,7 @@ def settles():
         yield (steps := Steps(kr))
     heard = sound()[:, 0]
     assert_allclose(heard[BAR // 4 - 10 :: BAR // 4], steps.expected, atol=1e-5)
-    assert np.abs(np.diff(heard)).max() < 0.01, "an edit clicked"
+    assert list(np.flatnonzero(np.abs(np.diff(heard)) > 0.01)) == [], "an edit clicked"
 
 
 def test_inserts_and_sends(settles):
@@ -92,28 +92,30 @@ def test_a_group_acts_as_one(settles):
     settles(0.0225)
     kr.remove("g")
     settles(0.01)
-    assert list(kr.nodes) == ["gg", "bus"] or list(kr.nodes) == ["bus", "gg"]
+    assert list(kr.nodes) == ["gg", "bus"]
 
 
 def test_redefining_keeps_routes_and_controls_but_follows_a_new_default(settles):
     kr = settles.kr
-    kr.node("a", level, gain=1, x=0.4) >> kr.node("b", halve)
+    kr.node("a", lambda: krs.control("x", 0.2), gain=1, x=0.4) >> kr.node("b", halve)
     settles(0.2)
-    kr.node("a", lambda: level() * 2)
+    kr.node("a", lambda: krs.control("x", 0.2) * 2)
     settles(0.4)
-    kr.node("a", 'process = hslider("x", 0.1, 0, 1, 0.01) * 2;')
+    kr.node("a", lambda: krs.control("x", 0.1) * 2)
     settles(0.1)
+    kr.node("a", 'process = hslider("x", 0.1, 0, 1, 0.01) * 3;')
+    settles(0.15)
     kr.node("b", "gain")
-    settles(0.2)
+    settles(0.3)
     kr.node(
         "a",
         {
             "name": "a",
             "outputs": [{"id": "out1", "source": "k"}],
-            "nodes": [{"id": "k", "op": "constant", "value": 0.3}],
+            "nodes": [{"id": "k", "op": "constant", "value": 0.35}],
         },
     )
-    settles(0.3)
+    settles(0.35)
 
 
 def test_a_failed_line_or_batch_changes_nothing(settles):
@@ -130,7 +132,7 @@ def test_a_failed_line_or_batch_changes_nothing(settles):
         (AttributeError, "tempo", lambda: setattr(kr, "temp", 100)),
         (AttributeError, r'a\["x"\]', lambda: setattr(a, "x", 1)),
         (GraphError, "kick", lambda: kr.node("d", "kik")),
-        (GraphError, "cycle|loop", lambda: c >> b),
+        (GraphError, "^the connections would form a cycle: (b -> c -> b|c -> b -> c)$", lambda: c >> b),
         (GraphError, "no audio input", lambda: b >> a),
         (GraphError, r"kr\.node", lambda: a >> halve),
         (GraphError, "named 'aa'; did you mean 'a'", lambda: kr.mute("aa")),
@@ -216,6 +218,8 @@ def test_tempo_meter_quantize_hush_and_stop():
         kr.hush("g")
         kr.wait(1)
         kr.play(a, "x", quantize=4)
+        kr.hush(a)
+        kr.play(kr.node("b", click), "x", quantize=4)
         kr.stop()
         kr.wait(2)
     assert list(np.flatnonzero(sound()[:, 0])) == [0, 48000, 96000, 112000, 128000]

@@ -3,13 +3,14 @@
 import math
 import subprocess
 import tempfile
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from rabatz.client.engine import Engine, Json, bar_seconds, encode
 from rabatz.client.launch import find_engine
-from rabatz.ir.errors import EngineUnavailable, FileError
+from rabatz.ir.errors import EngineUnavailable, FileError, RabatzWarning
 
 
 class RenderFinished(BaseException):
@@ -40,6 +41,14 @@ class Render(Engine):
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._complaints
         )
 
+    def status(self) -> Json:
+        """With the position at which a command would act; the engine's is that of its last rendered frame."""
+        status = super().status()
+        transport, audio = status["transport"], status["audio"]
+        behind = round(self.now * audio["sample_rate"]) - audio["frame"]
+        transport["cycle"] += behind / audio["sample_rate"] / bar_seconds(transport)
+        return status
+
     def wait_until(self, cycle: float) -> None:
         self._advance(min(cycle, self._last_cycle))
         if cycle >= self._last_cycle or self.now >= self._last_second:
@@ -54,16 +63,19 @@ class Render(Engine):
         self.request({"cmd": "Ping"})
         self._process.communicate()
         if self._process.returncode != 0:
-            raise FileError(self._last_words())
+            raise FileError(self._failure())
+        for line in self._standard_error().splitlines():
+            if line.startswith("warning: "):
+                warnings.warn(line.removeprefix("warning: "), RabatzWarning, stacklevel=2)
 
     def close(self) -> None:
         """Abandons a render that has not finished, which leaves its file as it was."""
         if self._process.poll() is None:
             self._process.terminate()
             with suppress(subprocess.TimeoutExpired):
-                self._process.wait(5)
+                self._process.communicate(timeout=5)  # closes its input, on which it may be waiting
             self._process.kill()
-            self._process.communicate()
+            self._process.wait()
         self._complaints.close()
 
     def _advance(self, cycle: float) -> None:
@@ -88,10 +100,12 @@ class Render(Engine):
             self._process.stdin.flush()
         if reply := self._process.stdout.readline():
             return bytes(reply)
-        raise EngineUnavailable(self._last_words())
+        raise EngineUnavailable(self._failure())
 
-    def _last_words(self) -> str:
+    def _failure(self) -> str:
+        return f"the render failed: {self._standard_error() or f'exit status {self._process.returncode}'}"
+
+    def _standard_error(self) -> str:
         self._process.wait()
         self._complaints.seek(0)
-        text = self._complaints.read().decode(errors="replace").strip()
-        return f"the render failed: {text or f'exit status {self._process.returncode}'}"
+        return self._complaints.read().decode(errors="replace").strip()

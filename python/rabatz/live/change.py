@@ -1,5 +1,6 @@
 """One edit of the set: gathered and checked first, then sent, or else dropped whole."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from copy import deepcopy
@@ -8,10 +9,10 @@ from fractions import Fraction
 from threading import RLock
 
 from rabatz.client.engine import Engine, Json
-from rabatz.ir.errors import RabatzError
+from rabatz.ir.errors import GraphError, RabatzError
 from rabatz.ir.module import OUTPUT
 from rabatz.live.levels import mute_levels
-from rabatz.live.patch import LIVE_KEYS, MIX_VERSION, MUTE, Patch, read_patch
+from rabatz.live.patch import FADER, LIVE_KEYS, MIX_VERSION, MUTE, Patch, read_patch
 from rabatz.live.wiring import graph_commands
 
 
@@ -26,6 +27,7 @@ class Change:
         """By id; None clears."""
         self.patterns: dict[str, Json | None] = {}
         """By slot; None hushes."""
+        self.transport_keys: set[str] = set()
         self.meta: dict[str, object] = {}
         self.mute_fade_seconds: dict[str, float] = {}
         self.undo: list[Callable[[], object]] = []
@@ -52,7 +54,11 @@ class Change:
 
         # The graph goes first because it alone can still be refused, for a loop or for want of memory.
         if commands := graph_commands(before, after):
-            send({"type": "graph_batch", "commands": commands})
+            self._rewire(commands)
+        # A value or a modulation starts at once, so the pattern that it replaces cannot wait for a bar line.
+        for slot in [slot for slot, pattern in self.patterns.items() if pattern is None]:
+            if self.quantize and (slot in self.values or self.automations.get(slot)):
+                send({"cmd": "Hush", "slot": slot})
         if commands := self._pattern_commands():
             send({"cmd": "Batch", "commands": commands, **self._timing()})
         self.undo.clear()
@@ -63,7 +69,7 @@ class Change:
         for name, automation in self.automations.items():
             if automation:
                 send({"type": "set_automation", "id": name, "label": name, **automation})
-        if after.transport["master"] != before.transport["master"]:
+        if "master" in self.transport_keys:
             send({"type": "set_master_gain", "gain": after.transport["master"]})
         for key, value in self._changed_meta().items():
             send({"type": "set_meta", "key": key, "value": value})
@@ -73,15 +79,23 @@ class Change:
             with suppress(RabatzError):
                 undo()
 
+    def _rewire(self, commands: list[Json]) -> None:
+        try:
+            self.engine.request({"type": "graph_batch", "commands": commands})
+        except GraphError as error:
+            # The user wrote neither the list of commands nor a node's fader and mute.
+            text = re.sub(rf"^commands\[\d+\][\w.]*: |{FADER}|{MUTE}", "", str(error))
+            raise GraphError(re.sub(r"(?<=[:>] )([^:>]+)(?: -> \1)+(?= ->|$)", r"\1", text)) from None
+
     def _timing(self) -> Json:
         return {"quantize": [self.quantize.numerator, self.quantize.denominator]} if self.quantize else {}
 
     def _pattern_commands(self) -> list[Json]:
-        before, after = self._before.transport, self.patch.transport
+        after = self.patch.transport
         commands: list[Json] = []
-        if after["bpm"] != before["bpm"]:
+        if "bpm" in self.transport_keys:
             commands.append({"cmd": "SetBpm", "bpm": after["bpm"]})
-        if after["meter"] != before["meter"]:
+        if "meter" in self.transport_keys:
             commands.append({"cmd": "SetBeatsPerCycle", "beats": after["meter"]})
         play = "SetPatternFromZero" if self.from_zero else "SetPattern"
         for slot, pattern in self.patterns.items():

@@ -120,7 +120,7 @@ def stop_modulation(change: Change, path: str) -> None:
 def hush(change: Change, path: str) -> None:
     """Stops the patterns and the modulation of a slot, a control, a node, a group or the output."""
     patch = change.patch
-    running = patch.slots | {name for name in patch.automations if MUTE not in name}
+    running = patch.slots | patch.idle_slots | {name for name in patch.automations if MUTE not in name}
     if not (names := {name for name in running if within(name, path)}) and path != OUTPUT:
         try:
             found = resolve_path(change, path)
@@ -152,8 +152,8 @@ def _single(change: Change, found: ControlPath | GroupPath) -> ControlPath:
 
 
 def _release(change: Change, name: str) -> None:
-    if name in change.patch.slots:
-        change.patch.slots.remove(name)
+    if name in change.patch.slots or name in change.patch.idle_slots:
+        change.patch.slots.discard(name)
         change.patterns[name] = None
     if name in change.patch.automations:
         change.patch.automations.remove(name)

@@ -14,6 +14,7 @@ from rabatz.live.patch import Patch, Route, within
 from rabatz.live.paths import check_name, members
 from rabatz.pattern.binding import unbind_pattern
 from rabatz.pattern.deserialize import deserialize
+from rabatz.pattern.pattern import Pattern
 
 
 def session_messages(change: Change) -> list[Json]:
@@ -26,6 +27,8 @@ def playing_patterns(change: Change, messages: list[Json]) -> dict[str, PatternN
     for message in messages:
         if message.get("cmd") in ("SetPattern", "SetPatternFromZero"):
             slot, tree = message["slot"], deserialize(message["pattern"])
+            if origin := message.get("origin"):  # it was started from zero, and must keep that phase
+                tree = Pattern(tree).shift(origin).node
             try:
                 patterns[slot] = unbind_pattern(tree, drivers.target_of(change, slot))
             except RabatzError:  # a slot that is named after no node keeps its own targets
@@ -137,6 +140,7 @@ def instantiate(change: Change, module: ModuleIr, prefix: str | None, exclusive:
     flat = ir.flatten(module)
     names = {node.name for node in flat.nodes}
     transport.set_transport(change, flat.tempo, flat.meter, flat.master)
+    moving = patch.slots | patch.automations
     if exclusive:
         _make_room(change, scope, names)
     for route in [route for route in patch.routes if route.source in names]:
@@ -166,6 +170,10 @@ def instantiate(change: Change, module: ModuleIr, prefix: str | None, exclusive:
         drivers.play(change, playing.target, playing.pattern)
     for automation in flat.automations:
         drivers.modulate(change, automation)
+    for label in moving & (
+        patch.slots | patch.automations
+    ):  # it goes on moving, with no jump to a stored value
+        change.values.pop(label, None)
     muted = {name for muted in flat.muted for name in members(patch, muted.name)}
     patch.mix.muted = sorted(set(patch.mix.muted) - names | muted)
 

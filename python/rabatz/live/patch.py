@@ -57,6 +57,8 @@ class Patch:
     sounds: dict[str, Json]
     """For each node with a sound of its own: the `key` of its source, and a `title` for it."""
     slots: set[str]
+    idle_slots: set[str]
+    """Hushed, or with a first pattern that waits for its bar line."""
     automations: set[str]
     exposed: dict[str, list[str]]
     transport: Json
@@ -116,6 +118,7 @@ def read_patch(engine: Engine, status: Json | None = None) -> Patch:
         mix=_read_mix(meta.get("mix")),
         sounds={key.removeprefix("sound/"): v for key, v in meta.items() if key.startswith("sound/")},
         slots={slot["name"] for slot in status["slots"] if slot["playing"]},
+        idle_slots={slot["name"] for slot in status["slots"] if not slot["playing"]},
         automations=set(status["automations"]),
         exposed=status["exposed_controls"],
         transport=status["transport"],

@@ -8,10 +8,11 @@ from rabatz.live.change import Change
 def set_transport(
     change: Change, tempo: float | None = None, meter: float | None = None, master: float | None = None
 ) -> None:
-    transport = change.patch.transport
-    if tempo is not None:
-        transport["bpm"] = number(tempo, "the tempo", ControlError, 1, 1000)
-    if meter is not None:
-        transport["meter"] = number(meter, "the meter", ControlError, 0.001, 128)
-    if master is not None:
-        transport["master"] = number(master, "the master gain", ControlError, 0, 1)
+    for key, value, what, lo, hi in (
+        ("bpm", tempo, "the tempo", 1, 1000),
+        ("meter", meter, "the meter", 0.001, 128),
+        ("master", master, "the master gain", 0, 1),
+    ):
+        if value is not None:
+            change.patch.transport[key] = number(value, what, ControlError, lo, hi)
+            change.transport_keys.add(key)

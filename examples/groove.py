@@ -1,11 +1,10 @@
-"""Deep house in A minor, with an eight-bar chord loop. `rabatz examples/groove.py` plays it.
+"""Deep house in A minor. While it plays, try:
 
-While it plays, try:
-    bass["cutoff"] = 900
-    kr.solo(keys)
-    kr.unsolo()
-    hat @ "x*16"
-    kr.fade(drums, 0, bars=4)
+bass["cutoff"] = 900
+snare @ "~ x ~ [x x]"
+pluck @ "<a4 c5 e5 g5>(5,16)"
+kr.mute(drums)
+kr.unmute()
 """
 
 from rabatz import kr, krp, krs
@@ -14,7 +13,7 @@ from rabatz import kr, krp, krs
 def rubber():
     """A saw through a filter that each note flicks open, over a plain sine."""
     freq, gate = krs.control("freq", 55), krs.control("gate")
-    cutoff = krs.control("cutoff", 220, 60, 4000)
+    cutoff = krs.control("cutoff", 300, 60, 4000)
     flick = krs.perc(0.45, gate, attack=0.003)
     growl = krs.lowpass(krs.saw(freq), cutoff * (1 + 5 * flick), q=2.2)
     return krs.tanh(0.9 * growl - 0.6 * krs.sine(freq)) * krs.adsr(0.004, 0.2, 0.7, 0.05, gate)
@@ -61,17 +60,17 @@ def bassline(root, leap, turn):
     return krp.mini(f"[{half} ~ {root} [~ {leap}] {root}] [{half} ~ {root} [~ {leap}] {turn}]", legato=0.8)
 
 
-with kr.batch(quantize=1):
-    kr.tempo = 122
+kr.tempo = 122
 
-    kick = kr.node("drums/kick", gain=0.6, freq=55, decay=0.45)
-    snare = kr.node("drums/snare", gain=0.36, decay=0.24, snap=0.8)
-    hat = kr.node("drums/hat", gain=0.3)
+with kr.batch(quantize=1):
+    kick = kr.node("drums/kick", gain=0.85, freq=55, decay=0.6)
+    snare = kr.node("drums/snare", gain=0.75, decay=0.28, snap=0.8)
+    hat = kr.node("drums/hat", gain=0.7)
     drums = kr["drums"]
-    bass = kr.node("bass", rubber, gain=0.3)
-    keys = kr.node("keys", tines, gain=0.36, voices=12)
-    pad = kr.node("pad", gain=0.22, voices=12, attack=0.8)
-    pluck = kr.node("pluck", gain=0.3, voices=6, decay=0.9)
+    bass = kr.node("bass", rubber, gain=0.22)
+    keys = kr.node("keys", tines, gain=0.3, voices=12)
+    pad = kr.node("pad", gain=0.3, voices=12, attack=0.8)
+    pluck = kr.node("pluck", gain=0.7, voices=6, decay=0.9)
     ducker = kr.node("ducker", pump)
     echo = kr.node("echo", "delay", mix=1, time=0.75 * 60 / 122, feedback=0.45, pingpong=1)
     hall = kr.node("hall", "reverb", mix=1, decay=3)
@@ -94,5 +93,5 @@ with kr.batch(quantize=1):
     bass @ krp.cat(*(bassline(*notes) for notes in BASS_NOTES)).over(2).swing(0.57, 16)
     pluck @ krp.cat(*TUNE).swing(0.57, 16)
 
-    bass @ ("cutoff", krp.tri(160, 420).over(16))
+    bass @ ("cutoff", krp.tri(220, 520).over(16))
     kr.mod("pad/cutoff", krp.sine(900, 2600), bars=8)

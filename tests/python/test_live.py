@@ -18,7 +18,7 @@ def test_a_second_client_finds_the_set_and_changes_it(live):
     live.save("verse")
     other = rabatz.connect(start=False)
     assert (other.capture(), other.scenes) == (live.capture(), ["verse"])
-    assert "pitch()" in str(other) and "muted" in str(other) and "mini('a4')" in str(other)
+    assert "pitch()" in str(other) and "muted" in str(other) and "@ 'a4'" in str(other)
     other.unmute("a")
     other["a"].gain = 1
     other.close()

@@ -63,6 +63,12 @@ def test_the_engines_json_reads_back_the_same():
         assert serialize(deserialize(json.loads(json.dumps(wire(pattern))))) == wire(pattern)
 
 
+@pytest.mark.parametrize("shape", [krp.sine, krp.tri, krp.ramp, krp.ramp_down, krp.square, krp.exp])
+def test_a_shape_reads_back_as_a_shape(shape):
+    tree = bind_pattern(shape(0.1, 900).over(3).node, Target("n/x", label="n/x"))
+    assert deserialize(serialize(tree)) == tree
+
+
 def test_a_mask_keeps_exactly_the_events_that_start_in_its_open_steps(kr):
     dice, pattern = random.Random(1), mini("1(5,8) <2 3*3>, 4*7?, 5/3")
     everything = onsets(kr, pattern, 6)
@@ -185,8 +191,8 @@ def test_a_mistake_is_named(build, message):
 
 def test_a_pattern_that_does_not_suit_its_node_is_refused(kr):
     node = kr.node("a", pitch)
-    with pytest.raises(PatternError, match="column"):
-        node @ "c3 [e3"
+    with pytest.raises(PatternError, match=r"^column 4: .*\n  c3 h3\n     \^$"):
+        node @ (A + "c3 h3").fast(2)
     with pytest.raises(PatternError, match="which control"):
         node @ krp.sine(0, 1)
     with pytest.raises(PatternError, match="not notes"):

@@ -47,6 +47,8 @@ def test_a_session_at_the_prompt_and_its_return():
         ('pad @ "c3 ["', "column"),
         ('kr.node("a", lambda x: x if x else 0)', "krs.select"),
         ("padd", "NameError"),
+        ("krs.lowpas", "mean 'lowpass'"),
+        ('kr.node("nan", lambda: krs.sqrt(krs.saw(100))); kr.wait(0.5); kr.wait(0.25)', "warning"),
     ]:
         shown = terminal.type(line)
         assert message in shown and "Traceback" not in shown and "rabatz/" not in shown
@@ -59,7 +61,7 @@ def test_a_session_at_the_prompt_and_its_return():
     watcher = rabatz.connect(start=False)
     eventually(lambda: is_sounding(watcher))
     again = Terminal()
-    assert "mini('[c3,g3]*2')" in again.banner
+    assert "@ '[c3,g3]*2'" in again.banner
     assert "16000" in again.type('pad["cutoff"]')
     again.leave()
     assert run("--stop").returncode == 0

@@ -1,6 +1,7 @@
 """What a live engine and an offline render have in common."""
 
 import json
+import re
 import warnings
 from abc import ABC, abstractmethod
 from threading import RLock
@@ -56,7 +57,10 @@ class Engine(ABC):
 
     def events(self, pattern: Json, bars: int) -> list[Json]:
         query = {"cmd": "Query", "pattern": pattern, "from": [0, 1], "to": [bars, 1]}
-        return list(self.request(query, warn=False)["events"])
+        try:
+            return list(self.request(query, warn=False)["events"])
+        except errors.PatternError as error:
+            raise errors.PatternError(_point_at_fault(str(error), pattern)) from None
 
     @abstractmethod
     def wait_until(self, cycle: float) -> None:
@@ -69,6 +73,19 @@ class Engine(ABC):
     @abstractmethod
     def _exchange(self, message: Json) -> bytes:
         """The line that answers the message."""
+
+
+def _point_at_fault(message: str, pattern: Json) -> str:
+    """The engine places a fault by its path in JSON that the user never saw. This shows their own text."""
+    parts = re.fullmatch(r"pattern([\w.\[\]]*)\.text: (column (\d+): .*)", message)
+    if parts is None:
+        return re.sub(r"^pattern[\w.\[\]]*: ", "", message)
+    node: Any = pattern
+    for key in re.findall(r"\w+", parts[1]):
+        node = node[int(key)] if isinstance(node, list) else node.get(key, {})
+    text, column = re.sub(r"\s", " ", node.get("text", "")), int(parts[3]) - 1
+    start = max(0, column - 50)
+    return f"{parts[2]}\n  {text[start : start + 72]}\n  {' ' * (column - start)}^" if text else parts[2]
 
 
 def encode(message: Json) -> bytes:

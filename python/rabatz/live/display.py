@@ -1,14 +1,16 @@
 """The set, and its nodes, as text."""
 
+import shutil
+
 from rabatz.client.engine import Json
 from rabatz.ir.module import OUTPUT
-from rabatz.ir.pattern import PatternNode
+from rabatz.ir.pattern import MiniParams, PatternNode
 from rabatz.live import drivers
 from rabatz.live.change import Change
 from rabatz.live.levels import mute_levels
 from rabatz.live.modules import playing_patterns, session_messages
 from rabatz.live.patch import FADER, MUTE, Patch, within
-from rabatz.pattern.summary import summarize
+from rabatz.pattern.summary import WIDEST, summarize
 
 
 def describe_set(change: Change, status: Json) -> str:
@@ -30,14 +32,20 @@ def describe_nodes(change: Change, group: str) -> str:
     moving = {name: text for name, text in _movers(change).items() if within(name, group)}
     rows = [_row(patch, name, levels[name]) for name in patch.members(group)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    columns = shutil.get_terminal_size((WIDEST, 0)).columns
+    is_narrow = sum(widths) + 2 * len(widths) + 24 > columns
     lines = []
     for row in rows:
         name = row[0]
-        cells = [cell.ljust(width) for cell, width in zip(row, widths, strict=True)]
-        lines.append("  ".join([*cells, f"@ {moving.pop(name)}" if name in moving else ""]).rstrip())
+        lines.append("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)))
+        if name in moving and is_narrow:
+            lines.append(f"    @ {moving.pop(name)}")
+        elif name in moving:
+            lines[-1] += f"  @ {moving.pop(name)}"
         own = [k for k in moving if k not in patch.nodes and k.rpartition("/")[0] in (name, name + FADER)]
-        lines += [f"{'':{widths[0]}}    {label.rpartition('/')[2]} @ {moving.pop(label)}" for label in own]
+        lines += [f"    {label.rpartition('/')[2]} @ {moving.pop(label)}" for label in own]
     lines += [f"{slot} @ {text}" for slot, text in moving.items()]
+    lines = [line if len(line) <= columns else line[: columns - 1] + "…" for line in map(str.rstrip, lines)]
     lines += [f"{name}: gain {gain:g}" for name, gain in patch.mix.group_gains.items() if within(name, group)]
     return "\n".join(lines) or "no nodes yet"
 
@@ -70,7 +78,7 @@ def _row(patch: Patch, name: str, level: float) -> tuple[str, ...]:
 def _movers(change: Change) -> dict[str, str]:
     messages = session_messages(change)
     patterns: dict[str, PatternNode] = playing_patterns(change, messages)
-    moving = {slot: summarize(tree, 48) for slot, tree in patterns.items()}
+    moving = {slot: _as_written(tree) for slot, tree in patterns.items()}
     for m in messages:
         if m.get("type") == "set_automation" and MUTE not in m["label"]:
             end = m["lo"] if m["shape"] == "ramp_down" else m["hi"]
@@ -78,3 +86,12 @@ def _movers(change: Change) -> dict[str, str]:
             cycling = f"mod {m['shape']}({m['lo']:g}, {m['hi']:g}) over {bars:.3g} bars"
             moving[m["label"]] = f"fade to {end:g}" if m.get("one_shot") else cycling
     return moving
+
+
+def _as_written(tree: PatternNode) -> str:
+    params = tree.params
+    return (
+        repr(params.text)
+        if isinstance(params, MiniParams) and params == MiniParams(params.text)
+        else summarize(tree)
+    )

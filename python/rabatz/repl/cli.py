@@ -134,10 +134,19 @@ def _play(engine: Connection, has_options: bool, arguments: argparse.Namespace, 
             if name.isidentifier() and name not in dir(sys.modules["builtins"]):
                 namespace.setdefault(name, node)
         print(f"rabatz {version('rabatz')}\n{mixer}\n")
-        print(("" if mixer.nodes else FIRST_STEPS) + HELP)
-        run_shell(namespace)
+        if advice := namespace.get("__doc__") or ("" if mixer.nodes else FIRST_STEPS):
+            print(advice.strip() + "\n")
+        print(HELP)
+        run_shell(namespace, lambda: _problems(engine))
         _leave(engine, mixer)
     return 0
+
+
+def _problems(engine: Connection) -> list[str]:
+    try:
+        return list(engine.status()["problems"]) if engine.is_running() else []
+    except RabatzError as error:
+        return [str(error)]
 
 
 def _leave(engine: Connection, mixer: Mixer) -> None:

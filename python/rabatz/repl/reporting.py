@@ -3,9 +3,11 @@
 import sys
 import traceback
 import warnings
+from difflib import get_close_matches
 from pathlib import Path
 
 from rabatz.ir.errors import RabatzError, RabatzWarning
+from rabatz.node import Node
 
 _PACKAGE = str(Path(__file__).parents[1])
 RED, YELLOW = 31, 33
@@ -27,7 +29,21 @@ def report_error(error: BaseException) -> None:
         *before, last = traceback.TracebackException.from_exception(error).format_exception_only()
         print("".join(before), end="", file=sys.stderr)
         kind, _, text = last.rstrip().partition(": ")
-        _say(kind, text, RED)
+        _say(kind, text + ("" if "Did you mean" in text else _hint(error)), RED)
+
+
+def warn(text: str) -> None:
+    _say("warning", text, YELLOW)
+
+
+def _hint(error: BaseException) -> str:
+    if not isinstance(error, AttributeError) or error.name is None:
+        return ""
+    if nearest := get_close_matches(error.name, dir(error.obj), n=1, cutoff=0.7):
+        return f"; did you mean {nearest[0]!r}?"
+    if isinstance(error.obj, Node):
+        return f'; controls go by key, as in node["{error.name}"], and commands are on kr'
+    return ""
 
 
 def show_warnings_briefly() -> None:
@@ -35,7 +51,7 @@ def show_warnings_briefly() -> None:
 
     def show(message: Warning | str, category: type[Warning], *args: object, **kwargs: object) -> None:
         if issubclass(category, RabatzWarning):
-            _say("warning", str(message), YELLOW)
+            warn(str(message))
         else:
             standard(message, category, *args, **kwargs)  # type: ignore[arg-type]
 

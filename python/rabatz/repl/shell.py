@@ -1,11 +1,12 @@
 """IPython, set up for playing."""
 
+from collections.abc import Callable
 from typing import Any
 
 from IPython.terminal.interactiveshell import TerminalInteractiveShell
 from traitlets.config import Config
 
-from rabatz.repl.reporting import report_error
+from rabatz.repl.reporting import report_error, warn
 
 FIRST_STEPS = """\
 Try:  kick = kr.node("kick")
@@ -13,10 +14,11 @@ Try:  kick = kr.node("kick")
       bass = kr.node("bass")
       bass @ "a1 [~ a1] c2 <e2 g1>"
 """
-HELP = "kr shows the set, and kr.stop() stops it. krs has signals, krp has patterns, and kr.node? gives help."
+HELP = "kr shows the set, kr.stop() stops it, and kr.node? explains. Ctrl-D leaves."
 
 
-def run_shell(namespace: dict[str, Any]) -> None:
+def run_shell(namespace: dict[str, Any], problems: Callable[[], list[str]]) -> None:
+    """After each line, it tells of the engine's new problems, such as a node that blew up."""
     config = Config()
     config.TerminalInteractiveShell.confirm_exit = False
     config.TerminalInteractiveShell.enable_tip = False
@@ -28,5 +30,15 @@ def run_shell(namespace: dict[str, Any]) -> None:
         shell._get_exc_info()  # keeps it for %tb and %debug
         report_error(error)
 
+    told = problems()
+
+    def tell_problems(_: object) -> None:
+        nonlocal told
+        earlier, told = told, problems()
+        for problem in told:
+            if problem not in earlier:
+                warn(problem)
+
+    shell.events.register("post_run_cell", tell_problems)
     shell.set_custom_exc((Exception, KeyboardInterrupt), handle)
     shell.mainloop()

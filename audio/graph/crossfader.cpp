@@ -2,6 +2,7 @@
 
 #include "audio/graph/topology.hpp"
 
+#include <map>
 #include <unordered_set>
 
 namespace rabatz::audio {
@@ -44,6 +45,7 @@ void Crossfader::update(Frame now) {
     std::erase_if(links_, [now](const Link& link) {
         return link.leaving && link.move == Move::none && link.ramp.end <= now;
     });
+    restartInterruptedFades(now);
 
     for (const auto& [wire, gain] : wanted_.connections) {
         if (!missing.contains(wire))
@@ -64,6 +66,20 @@ void Crossfader::update(Frame now) {
         wanted.push_back(staying.contains(node.get()));
     dropSilent(wanted);
     untangle();
+}
+
+void Crossfader::restartInterruptedFades(Frame now) {
+    // When all that a crossfade was bringing in is sent away again, what it was taking out sets off anew
+    // too. Otherwise it would be gone before its new replacement is there, and the level would dip.
+    std::map<std::pair<const Instance*, Frame>, bool> interrupted;
+    for (const Link& link : links_)
+        if (link.ramp.end > now && link.ramp.to != 0) {
+            bool& all = interrupted.try_emplace({link.wire.to, link.ramp.start}, true).first->second;
+            all = all && link.leaving;
+        }
+    for (Link& link : links_)
+        if (link.leaving && link.ramp.end > now && interrupted[{link.wire.to, link.ramp.start}])
+            link.move = Move::fade;
 }
 
 void Crossfader::dropSilent(const std::vector<bool>& wanted) {

@@ -43,6 +43,7 @@ private:
         bool leaving = false;
     };
 
+    void restartInterruptedFades(Frame now);
     void dropSilent(const std::vector<bool>& wanted);
     void untangle();
     Frame fadeLength(Frame frame, Frame length) const;

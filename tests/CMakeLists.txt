@@ -5,6 +5,12 @@ if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
   target_link_libraries(catch_runner PUBLIC Catch2::Catch2)
 endif()
 
+# Under a sanitizer, the allocation count has no malloc of its own to count with, and the comparison
+# with libfaust runs only generated code, which is not instrumented.
+if(RABATZ_SANITIZE)
+  set(test_filter "~[watchdog]~[differential]")
+endif()
+
 foreach(folder text pattern audio signal faust ipc engine)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   if(NOT sources)
@@ -18,7 +24,7 @@ foreach(folder text pattern audio signal faust ipc engine)
   target_compile_definitions(test_${folder} PRIVATE RABATZ_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   # Assertion macros are slow to optimise, and the code under test is optimised anyway.
   target_compile_options(test_${folder} PRIVATE -O0)
-  add_test(NAME ${folder} COMMAND test_${folder})
+  add_test(NAME ${folder} COMMAND test_${folder} ${test_filter})
 endforeach()
 
 # tests/system/test_graphs.py looks for it beside the engine.

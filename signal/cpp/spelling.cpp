@@ -126,6 +126,9 @@ std::string identifier(std::string_view text) {
     constexpr std::size_t longest = 64;
     std::string name;
     for (const char c : text.substr(0, longest)) {
+        // A letter and a combining accent count as the one character that other editors save.
+        if ((c == '\xCC' || c == '\xCD') && !name.empty() && isAsciiLetter(name.back()))
+            name.pop_back();
         if (isAsciiLetter(c) || (c >= '0' && c <= '9'))
             name += c;
         else if (!name.empty() && name.back() != '_')

@@ -52,6 +52,12 @@ std::string syntaxCause(std::string message) {
 
 std::string_view syntaxHint(std::string_view text, std::size_t offset) {
     const std::string_view rest = text.substr(offset);
+    if (text.find_first_not_of(" \t\r\n") == std::string_view::npos)
+        return "the text is empty";
+    if (rest.starts_with("```"))
+        return "a Markdown fence stands around the graph";
+    if (rest.starts_with("NaN") || rest.starts_with("Infinity"))
+        return "JSON has no NaN or Infinity; use a finite number";
     if (rest.starts_with('/') || rest.starts_with('#'))
         return "JSON has no comments; use a \"comment\" field";
     if (rest.starts_with('\'') || rest.starts_with("\u201C") || rest.starts_with("\u201D"))
@@ -68,6 +74,11 @@ std::string_view syntaxHint(std::string_view text, std::size_t offset) {
 bool isAnnotation(std::string_view key) {
     return key.starts_with('_') || key.starts_with('$') || key == "comment" || key == "description" ||
            key == "label";
+}
+
+Json unquoted(const std::string& text) {
+    const bool isNumeric = text.find_first_not_of("0123456789+-.eE") == std::string::npos;
+    return isNumeric ? Json::parse(text, nullptr, false) : Json();
 }
 
 std::string kindOf(const Json& value) {
@@ -133,7 +144,7 @@ void JsonObject::refuseMisspelt(const std::vector<std::string>& known) const {
 
 const Json* JsonObject::find(std::string_view key) const {
     const auto found = value_.find(std::string(key));
-    return found == value_.end() || found->is_null() ? nullptr : &*found;
+    return found == value_.end() ? nullptr : &*found;
 }
 
 const Json& JsonObject::require(std::string_view key) const {
@@ -196,9 +207,11 @@ Argument JsonObject::asSignal(const Json& value, std::string_view key) const {
 double JsonObject::asNumber(const Json& value, std::string_view key) const {
     if (value.is_boolean())
         return value.get<bool>() ? 1 : 0;
-    if (!value.is_number())
+    // gen-dsp takes a quoted number where no id can stand.
+    const Json plain = value.is_string() ? unquoted(value.get_ref<const std::string&>()) : Json();
+    if (!value.is_number() && !plain.is_number())
         mismatch(value, key, "a number");
-    const auto number = value.get<double>();
+    const auto number = (value.is_number() ? value : plain).get<double>();
     if (std::abs(number) > FLT_MAX)
         fail(fmt::format("{} is {}, which is too large for a 32-bit float", quote(key), number));
     return number;

@@ -12,7 +12,6 @@ using Json = nlohmann::json;
 Json parseJson(std::string_view text);
 
 /// Reads the fields of one JSON object, and refuses what does not fit with the object's place.
-/// A field that is null counts as left out.
 class JsonObject {
 public:
     JsonObject(const Json& value, std::string place);

@@ -12,6 +12,7 @@ using test::mentions;
 TEST_CASE("any text becomes a plain C++ identifier or string") {
     CHECK(signal::cpp::identifier("fm_voice") == "fm_voice");
     CHECK(signal::cpp::identifier("__My voice (2)!") == "My_voice_2");
+    CHECK(signal::cpp::identifier("flu\u0302te") == signal::cpp::identifier("fl\u00FBte"));
     CHECK(signal::cpp::identifier("808") == "graph_808");
     CHECK(signal::cpp::identifier("ベル") == "graph");
     CHECK(signal::cpp::stringLiteral("a\"\\\n?é1") == R"("a\042\134\012\077\303\2511")");

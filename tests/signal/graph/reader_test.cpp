@@ -15,7 +15,7 @@ using GraphSamples = std::vector<double>;
 TEST_CASE("a graph's ports and params become the program's") {
     const auto graph = signal::readGraph(test::doubleQuoted(
         "\uFEFF{'name': 'ports', 'author': 'anyone', 'inputs': [{'id': 'a'}, {'id': 'unused'}],"
-        "'params': [{'name': 'freq', 'min': 20, 'max': 900, 'default': 440, 'unit': 'Hz'},"
+        "'params': [{'name': 'freq', 'min': 20, 'max': '900', 'default': 440, 'unit': 'Hz'},"
         "           {'name': 'loud', 'default': 3, 'comment': 'above its max'}],"
         "'outputs': [{'id': 'l', 'source': 'a'}, {'id': 'r', 'source': 'watch'}],"
         "'nodes': [{'id': 'watch', 'op': 'peek', 'a': 'freq'}]}"));

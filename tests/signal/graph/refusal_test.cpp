@@ -40,6 +40,8 @@ TEST_CASE("a faulty graph node is refused by its id") {
         {"{'id': 'y', 'op': 'pi'}, {'op': 'pi'}", "nodes[1]: the field 'id' is missing"},
         {"7", "nodes[0]: must be a JSON object, not 7"},
         {"{'id': 'y', 'op': 'neg', 'a': [1]}", "'a' must be a number or an id, not a list"},
+        {"{'id': 'y', 'op': 'clamp', 'a': 1, 'hi': null}", "'hi' must be a number or an id, not null"},
+        {"{'id': 'y', 'op': 'constant', 'value': '1,5'}", "'value' must be a number, not the text '1,5'"},
         {"{'id': 'y', 'op': 'neg', 'a': 1e39}", "too large for a 32-bit float"},
         {"{'id': 'y', 'op': 'neg', 'a': '0.5'}", "a number goes without quotes"},
         {"{'id': 'y', 'op': 'neg', 'a': 'levle'}, {'id': 'level', 'op': 'pi'}",
@@ -103,7 +105,9 @@ TEST_CASE("a graph's bad JSON is refused with its line and column") {
                mentions("line 2, column 1: not valid JSON: JSON has no comments"));
     CHECK_THAT(graphRefusal("{'a': 1}"), mentions("straight double quotes"));
     CHECK_THAT(graphRefusal("{\"a\":\n 1e999}"), mentions("line 2, column 2: the number 1e999 is too large"));
-    CHECK_THAT(graphRefusal(""), mentions("line 1, column 1: not valid JSON"));
+    CHECK_THAT(graphRefusal(""), mentions("line 1, column 1: not valid JSON: the text is empty"));
+    CHECK_THAT(graphRefusal("```json\n{}\n```"), mentions("Markdown fence"));
+    CHECK_THAT(graphRefusal("{\"a\": -Infinity}"), mentions("no NaN or Infinity"));
     CHECK_THAT(graphRefusal(std::string("{}\0{", 4)), mentions("column 3: not valid JSON: a NUL"));
     CHECK(graphRefusal("{\"a\xFF\": 1}").find('\xFF') == std::string::npos);
 }

@@ -10,11 +10,12 @@ from rabatz.ir import module as ir
 from rabatz.ir.errors import ControlError, GraphError, ModuleError
 from rabatz.ir.module import OUTPUT, ModuleIr
 from rabatz.ir.numbers import number, whole
-from rabatz.ir.pattern import ShapeParams
+from rabatz.ir.pattern import FactorParams, ShapeParams
 from rabatz.live.patch import within
 from rabatz.live.paths import check_name
 from rabatz.live.sources import Source, normalize
 from rabatz.pattern.pattern import Pattern, PatternLike, as_pattern
+from rabatz.pattern.primitives import slow_p
 
 
 class ModuleProxy:
@@ -127,11 +128,13 @@ def node_def(name: str, source: Source, gain: float | None, voices: int | None) 
 
 
 def automation_def(path: Name, shape: Pattern, bars: float) -> ir.AutomationDef:
-    params = shape.node.params if isinstance(shape, Pattern) else None
+    tree, bars = shape.node if isinstance(shape, Pattern) else None, number(bars, "bars", ControlError)
+    while tree and isinstance(tree.params, FactorParams):  # over() and fast() change its period
+        bars *= tree.params.factor if tree.primitive == slow_p else 1 / tree.params.factor
+        tree = tree.children[0]
+    params = tree.params if tree else None
     if not isinstance(params, ShapeParams):
         raise ControlError(
             'mod takes a plain shape and its bars: kr.mod("bass/cutoff", krp.sine(200, 2000), bars=4)'
         )
-    return ir.AutomationDef(
-        name_of(path), params.shape, params.lo, params.hi, number(bars, "bars", ControlError)
-    )
+    return ir.AutomationDef(name_of(path), params.shape, params.lo, params.hi, bars)

@@ -151,6 +151,14 @@ def test_a_failed_line_or_batch_changes_nothing(settles):
     assert kr.capture() == before
 
 
+def test_a_node_that_a_batch_removes_and_makes_again_starts_afresh(kr):
+    kr.node("a", level, gain=0.1, x=0.9)
+    with kr.batch():
+        kr.remove(kr.out)
+        a = kr.node("a", level)
+    assert (a.gain, a.controls) == (0.5, {"x": 0.2})
+
+
 def test_a_node_of_another_client_can_be_mixed(settles):
     kr = settles.kr
     kr.send({"type": "define_node", "type_id": "steady", "faust": 'process = hslider("x", 0.2, 0, 1, 0.01);'})
@@ -194,7 +202,7 @@ def test_fades_and_modulation():
         kr.wait(0.5)
         kr.fade(a, 0.5, bars=1)
         kr.wait(1)
-        kr.mod("a/x", krp.tri(0.8, 0.2), bars=0.5)
+        kr.mod("a/x", krp.tri(0.8, 0.2).over(2), bars=0.25)
         kr.wait(1)
         a["x"] = 0.8
         kr.wait(1)

@@ -99,6 +99,7 @@ def leak():
         (lambda x: max(x, 0), r"krs\.maximum"),
         (lambda x: math.sin(x), r"krs\.sin"),
         (lambda x: None, "returns nothing"),
+        (lambda x: x / 0, "zero"),
         (lambda x: x * "2", "not '2'"),
         (lambda x: x * math.nan, "finite"),
         (lambda x: x * krs.noise, "call it"),

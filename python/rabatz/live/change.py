@@ -34,7 +34,7 @@ class Change:
         self.quantize: Fraction | None = None
         self.from_zero = False
         self.types: dict[str, Json] = {}
-        self._before: Patch = deepcopy(self.patch)
+        self.before: Patch = deepcopy(self.patch)
 
     def describe(self, type_id: str) -> Json:
         if type_id not in self.types:
@@ -47,7 +47,7 @@ class Change:
         }
 
     def commit(self) -> None:
-        before, after, send = self._before, self.patch, self.engine.request
+        before, after, send = self.before, self.patch, self.engine.request
         self._settle_mutes()
         if after.dac is None and any(route.target == OUTPUT for route in after.routes):
             after.dac = OUTPUT
@@ -105,21 +105,21 @@ class Change:
         return commands
 
     def _settle_mutes(self) -> None:
-        was = mute_levels(self._before)
+        was = mute_levels(self.before)
         for name, level in mute_levels(self.patch).items():
             strip, label = self.patch.nodes[name], f"{name}{MUTE}/gain"
-            if level == was.get(name) and name in self._before.nodes:
+            if level == was.get(name) and name in self.before.nodes:
                 continue
             strip.has_fader = True
             if seconds := self.mute_fade_seconds.get(name):
                 self.automations[label] = ramp(strip.mute_level, level, seconds)
             else:
                 strip.mute_level = level
-                if name in self._before.nodes:
+                if name in self.before.nodes:
                     self.automations[label], self.values[label] = None, level
 
     def _changed_meta(self) -> dict[str, object]:
-        before, after, meta = self._before, self.patch, dict(self.meta)
+        before, after, meta = self.before, self.patch, dict(self.meta)
         if after.mix != before.mix:
             meta[LIVE_KEYS + "mix"] = {"version": MIX_VERSION, **asdict(after.mix)}
         for name in before.sounds | after.sounds:

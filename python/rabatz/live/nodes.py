@@ -43,6 +43,9 @@ def put_node(change: Change, node: NodeDef, title: str | None = None) -> None:
         is_effect = change.describe(type_id)["inputs"] > 0 or type_id == "adc_input"
         strip = patch.nodes[name] = Strip(type_id, gain=1.0 if is_effect else INSTRUMENT_GAIN)
         routing.restore_output(patch, name)
+        if name in change.before.nodes:  # removed earlier in this batch, so the engine's node lives on
+            drivers.set_value(change, name, strip.gain)
+            change.values |= {f"{name}/{c}": spec["default"] for c, spec in change.controls(name).items()}
     elif strip.type_id != type_id:
         strip.type_id, strip.controls = type_id, {}
         drivers.forget_lost_controls(change, name)
@@ -107,13 +110,11 @@ def _define(change: Change, name: str, source: DspGraph | str, fields: Json, tit
 
     stored = codec.dump(NodeDef(name, source))
     old_controls = change.controls(name) if is_playing else {}
-    if is_playing:  # before the request, which may be interrupted and still take effect
-        change.undo.append(restore)
+    change.undo.append(restore)  # before the request, which may be interrupted and still take effect
     try:
         engine.request({"type": "define_node", "type_id": type_id, **fields})
     except Exception:
-        if is_playing:
-            change.undo.pop()
+        change.undo.pop()
         raise
     change.types.pop(type_id, None)
     patch.sounds[name] = {"key": key, "title": title}

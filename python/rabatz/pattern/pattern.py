@@ -154,6 +154,8 @@ def as_pattern(value: object) -> Pattern:
         return value
     if isinstance(value, PatternNode):
         return Pattern(value)
+    if isinstance(value, str) and not value.strip():
+        return Pattern(PatternNode(prims.silence_p))
     if isinstance(value, str):
         return Pattern(PatternNode(prims.mini_p, (), ir.MiniParams(value)))
     hint = (

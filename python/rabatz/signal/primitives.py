@@ -73,6 +73,8 @@ def apply_operator(name: str, operands: Sequence[object]) -> Signal | NotImpleme
     """What a Python operator on a Signal does. With several channels on one side, that side takes over."""
     if any(isinstance(operand, Operators) and not isinstance(operand, Signal) for operand in operands):
         return NotImplemented  # type: ignore[no-any-return]
+    if name in ("div", "mod") and isinstance(operands[1], int | float) and operands[1] == 0:
+        raise SignalError("a signal is divided by zero")
     return bind(_by_name[name], *operands)
 
 

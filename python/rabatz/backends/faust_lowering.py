@@ -1,4 +1,4 @@
-"""The FAUST expression of each signal primitive. Operands are names or literals, so none needs brackets."""
+"""The FAUST expression of each signal primitive. Operands come with any brackets that they need."""
 
 import re
 from collections.abc import Sequence
@@ -19,6 +19,8 @@ from rabatz.signal.trace import const_p, lowering
 SMOOTHING_SECONDS = 0.005
 SMOOTHING = "smoothing"
 """The name, in every program that smooths, of the share of a gap that the next frame keeps."""
+REPEATS_OPERANDS = frozenset({prims.mod_p, prims.pow_p, prims.smooth_p, prims.delay_p})
+_LITERAL = re.compile(r"\(?-?[\d.]+(e[-+]\d+)?\)?")
 
 
 def literal(value: float) -> str:
@@ -106,7 +108,7 @@ def _faust_expr(operands: Sequence[str], params: PrimitiveParams) -> str:
     """Signals come in as inputs, as for a loop. Whole numbers are integers, as an order must be."""
     assert isinstance(params, FaustExprParams)
     names = [
-        f"arg{i}" if text.startswith("s") else re.sub(r"^(\d{1,9})\.0$", r"\1", text)
+        re.sub(r"^(\d{1,9})\.0$", r"\1", text) if _LITERAL.fullmatch(text) else f"arg{i}"
         for i, text in enumerate(operands)
     ]
     body = prims.PLACEHOLDER.sub(lambda match: names[int(match[1])], params.template)

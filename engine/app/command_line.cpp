@@ -172,12 +172,7 @@ private:
     void addSend() {
         CLI::App& command =
             *app_.add_subcommand("send", "Send messages, or standard input, and print the replies");
-        // Without this, CLI11 would split an argument in brackets at its commas.
-        command.add_option("json", messages_, "Messages")
-            ->allow_extra_args(false)
-            ->expected(0, -1)
-            ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
-            ->option_text("JSON...");
+        command.add_option("json", messages_, "Messages")->option_text("JSON...");
         addSocketOption(command);
     }
 

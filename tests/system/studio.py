@@ -86,7 +86,9 @@ class Studio:
         self.dsp.mkdir()
         self.socket = home / "engine.sock"
         self.log = home / "engine.log"
-        self.env = {name: value for name, value in os.environ.items() if not name.startswith(FOREIGN_SETTINGS)}
+        self.env = {
+            name: value for name, value in os.environ.items() if not name.startswith(FOREIGN_SETTINGS)
+        }
         self.env.update(
             HOME=str(home),
             TMPDIR=str(home),
@@ -120,18 +122,24 @@ class Studio:
     def run(self, *arguments, **options):
         """Runs rabatz-engine to its end."""
         command = [ENGINE, *map(str, arguments)]
-        return subprocess.run(command, env=self.env, cwd=self.home, capture_output=True, text=True, timeout=180, **options)
+        return subprocess.run(
+            command, env=self.env, cwd=self.home, capture_output=True, text=True, timeout=180, **options
+        )
 
     def spawn(self, *command, **options):
         """Starts any program, to be ended with the test."""
         with self.log.open("a") as log:
             options = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log, **options}
-            self._processes.append(subprocess.Popen(list(map(str, command)), env=self.env, cwd=self.home, **options))
+            self._processes.append(
+                subprocess.Popen(list(map(str, command)), env=self.env, cwd=self.home, **options)
+            )
         return self._processes[-1]
 
     def start(self, *arguments, audio="null", midi="none", **options):
         osc = f"127.0.0.1:{self.osc.getsockname()[1]}"
-        process = self.spawn(ENGINE, "--audio", audio, "--midi", midi, "--osc-out", osc, *arguments, **options)
+        process = self.spawn(
+            ENGINE, "--audio", audio, "--midi", midi, "--osc-out", osc, *arguments, **options
+        )
 
         def connected():
             assert process.poll() is None, self.log.read_text()

@@ -3,6 +3,12 @@
 #include "faust/translate/functions.hpp"
 
 #include <faust/dsp/libfaust-signal.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <limits>
 
 namespace rabatz::faust {
 namespace {
@@ -35,15 +41,22 @@ Term requireNumber(Signal tree) {
     throw Untranslatable("a widget, table or waveform is not given by plain numbers");
 }
 
+/// libfaust's own back end keeps six digits of these, and both back ends must give the same controls.
+float widgetSetting(Signal tree) {
+    constexpr double largest = std::numeric_limits<float>::max();
+    const double rounded = std::strtod(fmt::format("{:.6g}", requireNumber(tree).number).c_str(), nullptr);
+    return std::isnan(rounded) ? 0 : static_cast<float>(std::clamp(rounded, -largest, largest));
+}
+
 std::optional<Widget> matchWidget(Signal tree, const TreeBranches& branches) {
     Widget widget;
     Signal path = nullptr, initial = nullptr, min = nullptr, max = nullptr, step = nullptr;
     if (isSigHSlider(tree, path, initial, min, max, step) ||
         isSigVSlider(tree, path, initial, min, max, step) ||
         isSigNumEntry(tree, path, initial, min, max, step)) {
-        widget.initial = static_cast<float>(requireNumber(initial).number);
-        widget.min = static_cast<float>(requireNumber(min).number);
-        widget.max = static_cast<float>(requireNumber(max).number);
+        widget.initial = widgetSetting(initial);
+        widget.min = widgetSetting(min);
+        widget.max = widgetSetting(max);
     } else if (!isSigButton(tree, path) && !isSigCheckbox(tree, path)) {
         return std::nullopt;
     }

@@ -1,6 +1,7 @@
 #include "faust/translate/translate.hpp"
 
 #include "faust/translate/inline_tables.hpp"
+#include "faust/translate/lane_cost.hpp"
 #include "faust/translate/lower.hpp"
 #include "faust/translate/read_signals.hpp"
 #include "signal/compiler.hpp"
@@ -18,9 +19,15 @@ Translation translate(const TranslationRequest& request) {
         translation.reason = error.what();
         return translation;
     }
-    translation.lanes = signal::bestLanes(*translation.program, request.sampleRate);
-    translation.reason =
-        translation.lanes > 1 ? "its voices run side by side in vector lanes" : "lanes would slow it down";
+    const int lanes = signal::bestLanes(*translation.program, request.sampleRate);
+    if (lanes == 1) {
+        translation.reason = "its code, or its delays and tables, are too large for lanes";
+    } else if (const auto why = whyLanesAreSlower(*translation.program, lanes)) {
+        translation.reason = "lanes would slow it down: " + *why;
+    } else {
+        translation.lanes = lanes;
+        translation.reason = "its voices run side by side in vector lanes";
+    }
     return translation;
 }
 

@@ -94,6 +94,18 @@ TEST_CASE("What cannot be translated gets a reason", "[translate]") {
     CHECK_THAT(translation.reason, mentions(reason));
 }
 
+TEST_CASE("A program that lanes would slow down is left to libfaust, with the cause", "[translate]") {
+    const auto [source, reason] = GENERATE(table<std::string, std::string>({
+        {"process = _ <: sum(i, 16, @(int(freq * (i + 40))));", "differ for each voice"},
+        {"process = remainder(_, freq);", "remainder"},
+        {"process = @(4000000);", "too large"},
+    }));
+    const faust::Translation translation = translated(R"(freq = hslider("freq", 200, 30, 900, 1);)" + source);
+    CHECK(translation.program);
+    CHECK(translation.lanes == 1);
+    CHECK_THAT(translation.reason, mentions(reason));
+}
+
 TEST_CASE("An attached signal keeps its controls but is not computed", "[translate]") {
     const signal::Program program =
         translatedProgram(R"(process = attach(_, ma.erf(hslider("shown", 0, 0, 1, 0.1))), !;)");

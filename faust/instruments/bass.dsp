@@ -29,4 +29,4 @@ saw = 1 - 2 * phase - max(0, 1 - phase * (1 / step)) ^ 2 + max(0, 1 - (1 - phase
 corner = min(cutoff * exp(log(2) * sweep * accent), 0.42 * ma.SR);
 filtered = saw : fi.svf.lp(corner, 0.7 + 7 * resonance * resonance) : *(1 - 0.4 * resonance);
 
-process = (filtered + 0.7 * sub * sin(2 * ma.PI * phase)) * level * (0.24 + 0.06 * accent);
+process = (filtered + 0.7 * sub * sin(2 * ma.PI * phase)) * level * (0.18 + 0.045 * accent);

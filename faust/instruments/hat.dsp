@@ -20,4 +20,4 @@ partials = sine(9310) * sine(2713) * sine(1571) * sine(647) * sine(271) * 2;
 noise = no.noise * sqrt(ma.SR / 48000);
 source = partials * metal + noise * (1 - 0.8 * metal);
 
-process = source : fi.svf.hp(min(tone, 0.4 * ma.SR), 0.9) : *(envelope * 0.25);
+process = source : fi.svf.hp(min(tone, 0.4 * ma.SR), 0.9) : *(envelope * 0.19);

@@ -20,4 +20,4 @@ phase = (+(pitch / ma.SR) : ma.frac : *(1 - hit)) ~ _;
 body = sin(2 * ma.PI * phase) * strike(decay);
 saturate(x) = x * sqrt((1 + amount) / (1 + amount * x * x)) with { amount = 12 * drive * drive; };
 
-process = saturate(body) * ba.sAndH(hit, gain) * 0.6 : declick;
+process = saturate(body) * ba.sAndH(hit, gain) * 0.45 : declick;

@@ -25,6 +25,6 @@ saw(spread, start) = 1 - 2 * phase - edge(phase) + edge(1 - phase) with {
 };
 side(outer) = outer + 0.7 * saw(0, 0)
     : fi.svf.lp(min(cutoff, 0.42 * ma.SR), 0.7 + 5 * resonance * resonance)
-    : *(level * 0.11 * (1 - 0.4 * resonance));
+    : *(level * 0.085 * (1 - 0.4 * resonance));
 
 process = side(saw(-1, 0.31)), side(saw(0.87, 0.73));

@@ -27,4 +27,4 @@ weight(k) = sin(k * ma.PI * 0.137) / k * (k * freq < 0.47 * ma.SR);
 term(k, near, far) = weight(k) + (2 * slope * cos(angle)) * near - (slope * slope) * far, near;
 string = 0, 0 : seq(i, harmonics, term(harmonics - i)) : *(sin(angle)), !;
 
-process = string * level * 0.28 : declick;
+process = string * level * 0.21 : declick;

@@ -23,4 +23,4 @@ head = 0.7 * mode(1) * strike(0.7 * decay) + 0.3 * mode(1.78) * strike(0.45 * de
 noise = no.noise * sqrt(ma.SR / 48000);
 wires = noise : fi.svf.hp(900, 0.7) : fi.svf.lp(min(tone, 0.45 * ma.SR), 0.7) : *(strike(decay));
 
-process = (head * (1 - 0.6 * snap) + wires * snap) * ba.sAndH(hit, gain) * 0.5 : declick;
+process = (head * (1 - 0.6 * snap) + wires * snap) * ba.sAndH(hit, gain) * 0.37 : declick;

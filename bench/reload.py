@@ -17,7 +17,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-VOICE = """os.lf_saw(hslider("freq", 55, 20, 8000, 0.001)) : fi.lowpass(2, hslider("cutoff", 800, 100, 4000, 1))
+VOICE = """os.lf_saw(hslider("freq", 55, 20, 8000, 0.001))
+    : fi.lowpass(2, hslider("cutoff", 800, 100, 4000, 1))
     : *(en.adsr(0.005, 0.15, 0.3, 0.08, button("gate")))"""
 REVERB = 'button("gate") <: dm.zita_light :> _'
 FILES = 50
@@ -94,7 +95,7 @@ def time_saves(build: Path, home: Path, program: str, voices: int | None, rounds
 
 
 def time_cache(build: Path, home: Path, rounds: int) -> tuple[float, float]:
-    """Median milliseconds to define a type that is in the cache, and from launch until all files are ready."""
+    """Median milliseconds to define a cached type, and from launch until all files are ready."""
     texts = [source(VOICE if i % 10 else REVERB, i / FILES) for i in range(FILES)]
     for i, text in enumerate(texts):
         (home / "dsp" / f"file{i}.dsp").write_text(text)

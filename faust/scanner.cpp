@@ -1,6 +1,7 @@
 #include "faust/scanner.hpp"
 
 #include <algorithm>
+#include <bit>
 
 namespace rabatz::faust {
 namespace {
@@ -45,7 +46,7 @@ private:
     void skipBlanksAndComments() {
         while (end_ < text_.size()) {
             const char c = text_[end_];
-            if (static_cast<unsigned char>(c) <= ' ') {
+            if (c == ' ' || c == '\t' || c == '\n' || c == '\r') {
                 ++end_;
             } else if (c == '/' && text_.substr(end_, 2) == "//") {
                 skipPast("\n");
@@ -90,6 +91,21 @@ int lineOfWord(std::string_view text, std::string_view word) {
     for (auto token = scanner.next(); !token.empty(); token = scanner.next())
         if (token == word)
             return scanner.line();
+    return 0;
+}
+
+char32_t firstStrayCharacter(std::string_view text) {
+    TokenScanner scanner(text);
+    for (auto token = scanner.next(); !token.empty(); token = scanner.next()) {
+        const auto lead = static_cast<unsigned char>(token.front());
+        if (lead >= ' ' && lead < 0x7f)
+            continue;
+        const int length = std::max(std::countl_one(lead), 1);
+        char32_t character = lead & (0xffU >> length);
+        for (const char part : text.substr(scanner.offset() + 1, length - 1))
+            character = character << 6U | (static_cast<unsigned char>(part) & 0x3fU);
+        return character;
+    }
     return 0;
 }
 

@@ -21,4 +21,7 @@ std::vector<Import> findImports(std::string_view text);
 /// The first line that holds `word` as a whole name, or 0.
 int lineOfWord(std::string_view text, std::string_view word);
 
+/// The first character that FAUST has no use for, such as a curly quote or a no-break space, or 0.
+char32_t firstStrayCharacter(std::string_view text);
+
 } // namespace rabatz::faust

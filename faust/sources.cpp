@@ -132,6 +132,16 @@ std::string StagedSources::placeOfWord(const std::string& word) const {
     return "";
 }
 
+std::string StagedSources::strayCharacterIn(const std::string& stagedName) const {
+    for (std::size_t i = 0; i < files_.size(); ++i)
+        if (stagedName == pathOf(i) || (i == 0 && stagedName == name()))
+            if (const auto stray = firstStrayCharacter(files_[i].text); stray != 0)
+                return fmt::format(
+                    "character U+{:04X}; outside comments and labels, FAUST takes only plain ASCII",
+                    static_cast<std::uint32_t>(stray));
+    return "character";
+}
+
 std::string StagedSources::explainUnreadable(const std::string& path) const {
     for (const auto& file : files_) {
         for (std::size_t i = 0; i < file.imports.size(); ++i) {
@@ -145,9 +155,12 @@ std::string StagedSources::explainUnreadable(const std::string& path) const {
 }
 
 std::string StagedSources::explain(const SourceError& error) const {
-    const auto message = splitMessage(std::string(error.what()).substr(0, 8 * longestMessage));
+    auto message = splitMessage(std::string(error.what()).substr(0, 8 * longestMessage));
     if (const auto path = afterPrefix(message.cause, "unable to open file "))
         return explainUnreadable(*path);
+
+    if (message.cause.starts_with("syntax error, unexpected EXTRA"))
+        message.cause = "syntax error, unexpected " + strayCharacterIn(message.file);
 
     auto word = error.word;
     bool lineIsRight = message.line > 0;

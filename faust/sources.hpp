@@ -54,6 +54,7 @@ private:
     std::string rewritten(const SourceFile& file) const;
     std::string withRealNames(std::string message) const;
     std::string placeOfWord(const std::string& word) const;
+    std::string strayCharacterIn(const std::string& stagedName) const;
     std::string explainUnreadable(const std::string& path) const;
 
     std::vector<SourceFile> files_;

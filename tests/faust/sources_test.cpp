@@ -20,6 +20,8 @@ TEST_CASE("imports are found past comments and strings") {
 TEST_CASE("errors give the file, the line and the cause") {
     const auto [text, expected] = GENERATE(table<std::string, std::string>({
         {"\n\nprocess = ;", "test.dsp:3: syntax error"},
+        {"// café\nprocess = button(“gate”);", "test.dsp:2: syntax error, unexpected character U+201C"},
+        {"process = \x1b[0m1;", "unexpected character U+001B"},
         {"a = 1;\nprocess = a + oops;", "test.dsp:2: undefined symbol : oops"},
         // The libraries use this name too, and are read later.
         {"import(\"stdfaust.lib\");\nprocess = os.osc(freq);", "test.dsp:2: undefined symbol : freq"},

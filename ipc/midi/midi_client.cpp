@@ -113,7 +113,6 @@ void MidiClient::open(const std::string& peer, MidiInput::Receiver receiver) {
         const auto index = std::find(names.begin(), names.end(), peer) - names.begin();
         call([&] { library_->midi().openPort(index, own); });
     }
-    check();
 }
 
 void MidiClient::check() {
@@ -125,7 +124,9 @@ void MidiClient::check() {
     const auto showsConnection = [&](const std::string& name) {
         return jack_ ? name.starts_with(clientName_ + ":") : name == peer_;
     };
-    if (std::none_of(names.begin(), names.end(), showsConnection))
+    // JACK shows a new connection only some periods after making it.
+    missedChecks_ = std::any_of(names.begin(), names.end(), showsConnection) ? 0 : missedChecks_ + 1;
+    if (missedChecks_ >= 2)
         throw std::runtime_error(fmt::format("the port \"{}\" is no longer connected", peer_));
 }
 

@@ -41,6 +41,7 @@ private:
     std::unique_ptr<Library> library_;
     std::string clientName_ = "rabatz";
     std::string peer_;
+    int missedChecks_ = 0;
 };
 
 } // namespace rabatz::ipc

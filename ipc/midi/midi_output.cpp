@@ -23,8 +23,19 @@ public:
         using namespace std::chrono_literals;
         while (control.rest(deliver() ? 50ms : 2ms)) {
         }
-        for (int tries = 0; !deliver() && tries < 100; ++tries)
+        const auto deadline = Clock::now() + 300ms;
+        const auto pause = [&] {
             std::this_thread::sleep_for(2ms);
+            return Clock::now() < deadline;
+        };
+        while (!deliver() && pause()) {
+        }
+        // A JACK port that closes in the period of its last messages takes them with it.
+        if (const auto client = source_(); client && client->jack() != nullptr) {
+            const std::uint64_t heardBy = client->jack()->cycles() + 4;
+            while (client->jack()->cycles() < heardBy && pause()) {
+            }
+        }
     }
 
 private:

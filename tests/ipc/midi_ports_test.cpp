@@ -94,7 +94,7 @@ TEST_CASE("MIDI that was asked for and is missing is one plain problem", "[midi]
 
 TEST_CASE("MIDI ports outlive all that can happen to JACK", "[midi][jack]") {
     PrivateJack jack(midiTestServer);
-    jack.start();
+    jack.start(48000, true);
     const CapturedStderr noise;
     {
         MidiOutput output({MidiBackend::jack, "MIDI_IN", nullptr});
@@ -129,12 +129,13 @@ TEST_CASE("MIDI ports outlive all that can happen to JACK", "[midi][jack]") {
         jack.stop(signal);
         flood();
         REQUIRE(becomes([&] { return !output->problems().empty() && !listener.input.problems().empty(); }));
-        jack.start();
+        jack.start(48000, true);
         REQUIRE(listener.hears(*output, {0xC1, static_cast<std::uint8_t>(signal)}));
     }
 
     output->send(MidiBytes{0x80, 60, 0});
     output.reset();
-    CHECK(becomes([&] { return listener.count({0x80, 60, 0}) == 1; }));
+    CHECK(becomes([&] { return listener.count({0x80, 60, 0}) > 0; }));
+    CHECK(listener.count({0x80, 60, 0}) == 1);
     CHECK(noise.text() == "");
 }

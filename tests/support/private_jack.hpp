@@ -48,9 +48,10 @@ public:
     PrivateJack(const PrivateJack&) = delete;
     PrivateJack& operator=(const PrivateJack&) = delete;
 
-    void start(int sampleRate = 48000) {
-        server_ =
-            spawn({"jackd", "-n", name_, "-r", "-d", "dummy", "-r", std::to_string(sampleRate), "-p", "256"});
+    /// A lossless server waits for late clients, where another would skip them and lose their messages.
+    void start(int sampleRate = 48000, bool lossless = false) {
+        server_ = spawn({"jackd", "-n", name_, lossless ? "-rS" : "-r", "-d", "dummy", "-r",
+                         std::to_string(sampleRate), "-p", "256"});
         if (!becomes([] { return run({"jack_lsp"}); }))
             throw std::runtime_error("cannot start jackd; it is in the package jackd2");
     }

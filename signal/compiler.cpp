@@ -19,7 +19,9 @@ namespace {
 constexpr int longestCountedPeriod = 7;
 /// Past this many instructions, LLVM's optimising code generator would take many seconds.
 constexpr std::size_t heaviestOptimised = 40'000;
-/// With more state than this, a few voices would pay dearly for the memory of a whole group.
+/// A reset refills written tables on the audio thread, and in lanes each entry has a cache line of its own.
+constexpr std::uint64_t mostRefilledBytes = 256 << 10;
+/// With longer rings than this, a few voices would pay dearly for the memory of a whole group.
 constexpr std::uint64_t mostBytesInLanes = 4 << 20;
 /// A frame of so few instructions waits on the frame before, so a second vector comes almost free.
 constexpr std::size_t heaviestInTwoVectors = 64;
@@ -78,17 +80,18 @@ int bestLanes(const Program& source, double sampleRate) {
     std::uint64_t bytes = 0;
     for (const Ring& ring : program.rings)
         bytes += std::uint64_t{ringRows(ring)} * bytesOf(ring.type);
+    std::uint64_t refilled = 0;
     const std::vector<bool> written = writtenTables(program);
     for (std::size_t i = 0; i < written.size(); ++i)
         if (written[i])
-            bytes += std::uint64_t(program.tables[i].size) * bytesOf(program.tables[i].type);
-    if (bytes > mostBytesInLanes || program.nodes.size() > heaviestOptimised)
+            refilled += std::uint64_t(program.tables[i].size) * bytesOf(program.tables[i].type);
+    if (bytes > mostBytesInLanes || refilled > mostRefilledBytes || program.nodes.size() > heaviestOptimised)
         return 1;
     // LLVM's quick code generator is quick only for scalars.
     const Plan plan = makePlan(countClocks(program, longestCountedPeriod), hostLanes(), 1, true);
     if (plan.weight > heaviestOptimised)
         return 1;
-    return plan.frameWeight <= heaviestInTwoVectors && bytes == 0 ? 2 * hostLanes() : hostLanes();
+    return plan.frameWeight <= heaviestInTwoVectors && bytes + refilled == 0 ? 2 * hostLanes() : hostLanes();
 }
 
 std::string compilerVersion() {

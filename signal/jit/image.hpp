@@ -51,6 +51,6 @@ std::string encodeImage(const Image& image);
 Image decodeImage(std::string_view blob);
 
 /// Rises with every change to the stored form, or to the code that a program gives.
-constexpr int imageVersion = 3;
+constexpr int imageVersion = 4;
 
 } // namespace rabatz::signal

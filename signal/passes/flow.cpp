@@ -16,6 +16,12 @@ bool isStep(const Node& node) {
            node.op == Op::Remainder || (node.op == Op::Cast && node.type == Type::Int32);
 }
 
+/// Just past the edge of these functions' domains lies NaN.
+bool hasEdge(Op op) {
+    return op == Op::Sqrt || op == Op::Asin || op == Op::Acos || op == Op::Acosh || op == Op::Atanh ||
+           op == Op::Pow || (op >= Op::Log && op <= Op::Log1p);
+}
+
 } // namespace
 
 std::vector<int> countUses(const Program& program) {
@@ -34,11 +40,14 @@ std::vector<bool> exactNodes(const Program& program) {
     const FlowEdges sources = flowSources(program, true);
     std::vector<Id> approximations;
     std::vector<Id> steps;
+    std::vector<Id> nearEdges;
     for (Id id = 0; id < std::ssize(program.nodes); ++id) {
         if (isApproximated(program.nodes[id].op))
             approximations.push_back(id);
         if (isStep(program.nodes[id]))
             steps.push_back(id);
+        if (hasEdge(program.nodes[id].op))
+            nearEdges.push_back(program.nodes[id].args[0]);
     }
     std::vector<bool> approximate(sources.size());
     spread(reversedEdges(sources), approximations, [&](Id vertex) {
@@ -48,13 +57,18 @@ std::vector<bool> exactNodes(const Program& program) {
     });
     // There is no exact value to keep behind an approximated function, or in a memory that one feeds.
     std::vector<bool> exact(sources.size());
-    spread(sources, steps, [&](Id vertex) {
-        const Op op = vertex < std::ssize(program.nodes) ? program.nodes[vertex].op : Op::State;
-        if (exact[vertex] || isApproximated(op) || (op == Op::State && approximate[vertex]))
+    const auto opOf = [&](Id vertex) {
+        return vertex < std::ssize(program.nodes) ? program.nodes[vertex].op : Op::State;
+    };
+    const auto keepExact = [&](Id vertex) {
+        if (exact[vertex] || isApproximated(opOf(vertex)) ||
+            (opOf(vertex) == Op::State && approximate[vertex]))
             return false;
         exact[vertex] = true;
         return true;
-    });
+    };
+    spread(sources, steps, keepExact);
+    spread(sources, nearEdges, [&](Id vertex) { return opOf(vertex) != Op::Abs && keepExact(vertex); });
     exact.resize(program.nodes.size());
     return exact;
 }

@@ -7,8 +7,8 @@ namespace rabatz::signal {
 /// How often each node is an operand, a state's next value or an output.
 std::vector<int> countUses(const Program& program);
 
-/// Whether each node must be computed exactly as written, because it decides a step: a comparison,
-/// a rounding or an index. There, a last bit can move a phase's wrap by a whole frame.
+/// Whether each node must be computed exactly as written. Before a comparison, a rounding or an index,
+/// a last bit can move a phase's wrap by a whole frame; before a root or a logarithm, it can turn 0 into NaN.
 std::vector<bool> exactNodes(const Program& program);
 
 /// The longest that a sound can take to come out of the program's memory, in frames.

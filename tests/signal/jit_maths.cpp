@@ -66,6 +66,7 @@ Samples applyToPairs(const signal::Program& program, const signal::CompileOption
             for (int control = 0; control < 2; ++control)
                 group->setControl(lane, control, pairs[first + lane][control]);
         std::vector<float*> outputs;
+        outputs.reserve(results.size());
         for (auto& result : results)
             outputs.push_back(result.data() + first);
         group->run({nullptr, outputs.data(), 1, int(outputs.size()), 0});

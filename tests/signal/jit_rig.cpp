@@ -133,6 +133,7 @@ Samples play(const audio::NodeType& type, int frames, const std::vector<Change>&
         std::vector<std::vector<float>> buffers;
         std::vector<const float*> inputs;
         std::vector<float*> outputs;
+        outputs.reserve(info.outputs);
         for (int channel = 0; channel < info.inputs; ++channel) {
             inputs.push_back(buffers.emplace_back(count).data());
             for (int i = 0; i < count; ++i)

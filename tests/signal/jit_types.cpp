@@ -243,11 +243,22 @@ TEST_CASE("Passes fold, share and drop nodes, and each value gets its rate", "[j
     CHECK(rates[unfolded.outputs[3]] == signal::Rate::Constant);
 }
 
+TEST_CASE("Regrouping never pushes a value out of a function's domain", "[jit]") {
+    Builder b;
+    const Value limit = b.control({"limit", 1, 1, 999, ""});
+    const Value reached = b.apply(Op::Min, b.input(0) + 1000, limit);
+    b.output(b.apply(Op::Sqrt, 1 - reached / limit));
+    std::vector<Change> changes(200);
+    for (int frame = 0; frame < 200; ++frame)
+        changes[frame] = {frame, 0, 0, float(frame + 1)};
+    CHECK(play(*build(b.finish()), 200, changes)[0] == std::vector<float>(200, 0));
+}
+
 TEST_CASE("A blown-up signal stays NaN through the passes", "[jit]") {
     Builder b;
     const Value broken = b.apply(Op::Log, b.input(0) - 5);
     for (const Value value :
-         {broken * 0, broken - broken, broken * (b.input(0) > 9), b.apply(Op::Tanh, broken)})
+         {broken * 0, b.apply(Op::Sub, broken, broken), broken * (b.input(0) > 9), b.apply(Op::Tanh, broken)})
         b.output(value);
     const Program program = b.finish();
     for (const int lanes : {1, signal::hostLanes()}) {

@@ -50,6 +50,10 @@ bool isOwnAllocator(const llvm::Function& function) {
 
 /// Counts in a double, because the sizes that a program can ask for overflow an integer.
 double numbersIn(const llvm::Type* type) {
+    // libfaust makes an empty table a null pointer, and then uses it.
+    if (type->isPointerTy() ||
+        (type->isArrayTy() && static_cast<std::int32_t>(type->getArrayNumElements()) <= 0))
+        throw SourceError("a table's size must be above 0");
     if (type->isArrayTy())
         return static_cast<double>(type->getArrayNumElements()) * numbersIn(type->getArrayElementType());
     if (!type->isStructTy())

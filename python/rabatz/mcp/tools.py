@@ -99,11 +99,7 @@ class PlayingTools:
         `legato` is the share of its step that a note lasts; `swing` is 0.5 for straight and 0.67 for a
         shuffle; `quantize` waits for a multiple of so many bars.
         """
-        notes = krp.mini(
-            pattern,
-            legato=legato,
-            **{k: v for k, v in (controls or {}).items() if k not in ("text", "legato")},
-        )
+        notes = krp.mini(pattern, **{"legato": legato, **(controls or {})})
         notes = notes if swing is None else notes.swing(swing, swing_grid)
         self._kr.play(target, notes, quantize=quantize)
         return self._kr.out._show(target, notes)

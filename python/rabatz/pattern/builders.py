@@ -72,7 +72,7 @@ def seq(
     return step(steps[0]) if len(steps) == 1 else _of(prims.cat_p, map(step, steps))
 
 
-def mini(text: str, *, legato: float = 1.0, **controls: float) -> Pattern:
+def mini(text: str, /, *, legato: float = 1.0, **controls: float) -> Pattern:
     """Tidal's mini-notation, of notes, samples or numbers as its target needs."""
     if not isinstance(text, str):
         raise PatternError(f"mini takes a string, not {text!r:.40}")

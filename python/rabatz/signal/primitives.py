@@ -24,30 +24,23 @@ from rabatz.signal.trace import abstract_eval, bind, const_p
 PLACEHOLDER = re.compile(r"\{(\d+)\}")
 MONO = SignalType()
 
-_by_name = {const_p.name: const_p}
-
-
-def _define(name: str, stateful: bool = False) -> Primitive:
-    return _by_name.setdefault(name, Primitive(name, stateful))
-
-
-add_p, sub_p, mul_p, div_p, mod_p, pow_p = map(_define, ("add", "sub", "mul", "div", "mod", "pow"))
-min_p, max_p, atan2_p = map(_define, ("min", "max", "atan2"))
-lt_p, le_p, eq_p, and_p, or_p = map(_define, ("lt", "le", "eq", "and", "or"))
-sin_p, cos_p, tan_p, tanh_p = map(_define, ("sin", "cos", "tan", "tanh"))
-asin_p, acos_p, atan_p = map(_define, ("asin", "acos", "atan"))
-exp_p, log_p, log10_p, sqrt_p = map(_define, ("exp", "log", "log10", "sqrt"))
-abs_p, floor_p, ceil_p = map(_define, ("abs", "floor", "ceil"))
-select_p = _define("select")
-control_p = _define("control")
-sample_rate_p = _define("sample_rate")
-rdtable_p = _define("rdtable")
-rwtable_p = _define("rwtable", stateful=True)
-smooth_p = _define("smooth", stateful=True)
-unit_delay_p = _define("unit_delay", stateful=True)
-delay_p = _define("delay", stateful=True)
-feedback_p = _define("feedback", stateful=True)
-faust_expr_p = _define("faust_expr", stateful=True)
+add_p, sub_p, mul_p, div_p, mod_p, pow_p = map(Primitive, ("add", "sub", "mul", "div", "mod", "pow"))
+min_p, max_p, atan2_p = map(Primitive, ("min", "max", "atan2"))
+lt_p, le_p, eq_p, and_p, or_p = map(Primitive, ("lt", "le", "eq", "and", "or"))
+sin_p, cos_p, tan_p, tanh_p = map(Primitive, ("sin", "cos", "tan", "tanh"))
+asin_p, acos_p, atan_p = map(Primitive, ("asin", "acos", "atan"))
+exp_p, log_p, log10_p, sqrt_p = map(Primitive, ("exp", "log", "log10", "sqrt"))
+abs_p, floor_p, ceil_p = map(Primitive, ("abs", "floor", "ceil"))
+select_p = Primitive("select")
+control_p = Primitive("control")
+sample_rate_p = Primitive("sample_rate")
+rdtable_p = Primitive("rdtable")
+rwtable_p = Primitive("rwtable", stateful=True)
+smooth_p = Primitive("smooth", stateful=True)
+unit_delay_p = Primitive("unit_delay", stateful=True)
+delay_p = Primitive("delay", stateful=True)
+feedback_p = Primitive("feedback", stateful=True)
+faust_expr_p = Primitive("faust_expr", stateful=True)
 
 UNARY = (
     sin_p,
@@ -66,7 +59,8 @@ UNARY = (
     ceil_p,
 )
 BINARY = (add_p, sub_p, mul_p, div_p, mod_p, pow_p, min_p, max_p, atan2_p, lt_p, le_p, eq_p, and_p, or_p)
-ALL_PRIMITIVES = frozenset(_by_name.values())
+ALL_PRIMITIVES = frozenset(value for value in list(globals().values()) if isinstance(value, Primitive))
+_by_name = {prim.name: prim for prim in ALL_PRIMITIVES}
 
 
 def apply_operator(name: str, operands: Sequence[object]) -> Signal | NotImplementedType:

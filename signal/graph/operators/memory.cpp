@@ -1,5 +1,7 @@
 #include "signal/graph/operators/common.hpp"
 
+#include <bit>
+
 // Delay lines and buffers.
 namespace rabatz::signal::graph {
 namespace {
@@ -34,17 +36,26 @@ Value around(Value index, int places, int size, int first = 0) {
     places %= size;
     if (places == 0)
         return index;
+    if (std::has_single_bit(unsigned(size)))
+        return ((index + (places - first)) & (size - 1)) + first;
     const Value moved = index + places;
     return places > 0 ? pick(moved >= first + size, moved - size, moved)
                       : pick(moved < first, moved + size, moved);
+}
+
+/// Any Int32, taken around the circle from 1 to `size`.
+Value wrappedTap(Value tap, int size) {
+    if (std::has_single_bit(unsigned(size)))
+        return ((tap - 1) & (size - 1)) + 1;
+    const Value rest = combine(Op::Mod, tap, size);
+    return pick(rest > 0, rest, rest + size);
 }
 
 /// Tap 1 is the latest sample written, and taps wrap around the line's length.
 Value readDelay(Site& s) {
     const Shared& line = s.linked();
     return readBetween(s, [&](Value position) {
-        const Value rest = combine(Op::Mod, s.b.cast(position, Type::Int32), line.size);
-        const Value middle = pick(rest > 0, rest, rest + line.size);
+        const Value middle = wrappedTap(s.b.cast(position, Type::Int32), line.size);
         return [&, middle](int offset) {
             const Value tap = around(middle, offset, line.size, 1);
             if (line.isRing)

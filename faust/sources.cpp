@@ -7,9 +7,13 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <cctype>
 #include <cstdio>
 #include <fstream>
 #include <optional>
+
+extern "C" const char* getCLibFaustVersion();
 
 namespace rabatz::faust {
 namespace {
@@ -62,6 +66,33 @@ std::optional<std::string> afterPrefix(const std::string& message, std::string_v
     return message.substr(prefix.size(), message.find('\n') - prefix.size());
 }
 
+/// Whether the text has `round =` or `round(…) =`.
+bool definesRound(std::string_view text) {
+    constexpr std::string_view word = "round";
+    constexpr const char* blanks = " \t\r\n";
+    for (auto at = text.find(word); at != std::string_view::npos; at = text.find(word, at + 1)) {
+        if (at > 0 && (std::isalnum(static_cast<unsigned char>(text[at - 1])) != 0 || text[at - 1] == '_'))
+            continue;
+        auto next = text.find_first_not_of(blanks, at + word.size());
+        if (next != std::string_view::npos && text[next] == '(')
+            next = text.find_first_not_of(") \t\r\n", text.find_first_of("()", next + 1));
+        if (next != std::string_view::npos && text[next] == '=' && text.substr(next, 2) != "==")
+            return true;
+    }
+    return false;
+}
+
+/// `round` is a primitive of later versions of FAUST, for which krach's client writes its code.
+std::string missingPrimitives(const std::vector<SourceFile>& files) {
+    const std::string_view version = getCLibFaustVersion();
+    const bool lacksRound = version.starts_with("2.") && std::strtol(&version[2], nullptr, 10) <= 60;
+    const auto defines = [](const SourceFile& file) { return definesRound(file.text); };
+    if (!lacksRound || lineOfWord(files.at(0).text, "round") == 0 ||
+        std::any_of(files.begin(), files.end(), defines))
+        return "";
+    return "round(x) = select2(x < 0, floor(x + 0.5), ceil(x - 0.5));\n";
+}
+
 } // namespace
 
 std::filesystem::path standardLibraryFolder() {
@@ -81,7 +112,7 @@ StagedSources::StagedSources(std::vector<SourceFile> files)
     for (std::size_t i = 0; i < files_.size(); ++i)
         if (descriptors_[i] >= 0)
             std::ofstream(pathOf(i), std::ios::binary) << rewritten(files_[i]);
-    text_ = rewritten(files_.at(0));
+    text_ = rewritten(files_.at(0)) + missingPrimitives(files_);
 }
 
 StagedSources::~StagedSources() {

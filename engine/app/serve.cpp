@@ -2,6 +2,7 @@
 
 #include "engine/app/room_inputs.hpp"
 #include "engine/app/stop_signal.hpp"
+#include "engine/io/input_opener.hpp"
 #include "engine/io/output_sender.hpp"
 #include "engine/io/score_player.hpp"
 #include "engine/io/state_file.hpp"
@@ -42,11 +43,18 @@ public:
     }
 
     void run() {
-        setUp();
+        try {
+            setUp();
+        } catch (const std::runtime_error&) {
+            // A signal cuts a compile short, which is then no failure.
+            if (!stopWasSignalled())
+                throw;
+        }
         if (stopping())
             return;
         session_.advance(0);
         device_.start(session_.conductor().processor());
+        input_.outputStarted();
         sender_.emplace(OutputSender::Parts{session_.conductor().outbox(), session_.conductor().link(),
                                             device_, midi_, osc_});
         listen();
@@ -75,8 +83,9 @@ private:
     void setUp() {
         if (!options_.state.empty())
             state_.emplace(session_, options_.state);
-        if (state_ && state_->resume()) {
-            log_.info("resumed from " + options_.state.string());
+        if (state_ && state_->resume(*this)) {
+            if (!stopping())
+                log_.info("resumed from " + options_.state.string());
         } else if (!options_.load.empty()) {
             score_.emplace(session_, options_.load, ipc::readScore(options_.load),
                            [this](const std::string& line) { log_.warning(line); });
@@ -141,6 +150,10 @@ private:
         if (std::holds_alternative<ipc::HushAll>(command))
             inputs_.releaseKeys();
         shutdownAsked_ = shutdownAsked_ || std::holds_alternative<ipc::Shutdown>(command);
+        // krach's client does not show warnings.
+        if (options_.greeting)
+            for (const auto& line : warningWatch_.news(reply->warnings))
+                log_.warning(line);
         session_.flush();
         server_->reply(job.client, std::move(*reply));
         return true;
@@ -149,9 +162,8 @@ private:
     void report() {
         // Devices and ports log their own news.
         auto lines = session_.problems();
-        if (state_)
-            for (auto& line : state_->problems())
-                lines.push_back(std::move(line));
+        for (auto& line : ownProblems())
+            lines.push_back(std::move(line));
         for (const auto& line : problemWatch_.news(lines))
             log_.warning(line);
         if (server_->hasSubscribers(ipc::Topic::meters)) {
@@ -160,6 +172,14 @@ private:
                 ipc::Topic::meters,
                 ipc::MetersNotice{processor.renderedFrames(), processor.peaks(), device_.readings().load});
         }
+    }
+
+    std::vector<std::string> ownProblems() const {
+        auto lines = input_.problems();
+        if (state_)
+            for (auto& line : state_->problems())
+                lines.push_back(std::move(line));
+        return lines;
     }
 
     void shutDown() {
@@ -185,7 +205,8 @@ private:
     void wake() override {
         inbox_.offer([] {});
     }
-    int openInput() override { return device_.openInput(); }
+    int openInput() override { return input_.open(); }
+    bool forgivesUnknownControls() const override { return options_.greeting; }
     bool stopping() const override {
         return shutdownAsked_ || stopWasSignalled() || (score_ && score_->hasShutDown());
     }
@@ -202,8 +223,8 @@ private:
 
     std::vector<std::string> problems() const override {
         std::vector<std::string> lines;
-        for (const auto& more : {device_.problems(), midi_.problems(), osc_.problems(), inputs_.problems(),
-                                 state_ ? state_->problems() : lines})
+        for (const auto& more :
+             {device_.problems(), midi_.problems(), osc_.problems(), inputs_.problems(), ownProblems()})
             lines.insert(lines.end(), more.begin(), more.end());
         return lines;
     }
@@ -213,6 +234,7 @@ private:
     ipc::SocketClaim claim_;
     Inbox inbox_;
     audio::Device device_;
+    InputOpener input_{device_};
     ipc::MidiOutput midi_;
     ipc::OscOutput osc_;
     Session session_;
@@ -223,6 +245,7 @@ private:
     std::list<Job> jobs_;
     std::optional<ipc::SocketServer> server_;
     ProblemWatch problemWatch_;
+    ProblemWatch warningWatch_;
     Clock::time_point nextReport_;
     bool shutdownAsked_ = false;
 };

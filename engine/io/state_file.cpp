@@ -35,21 +35,26 @@ StateFile::StateFile(Session& session, const fs::path& path) : session_(session)
     const AtomicFile probe(path_);
 }
 
-bool StateFile::resume() {
+bool StateFile::resume(const Host& host) {
     std::error_code ignored;
     if (!fs::exists(path_, ignored))
         return false;
     std::vector<ipc::ScoreEntry> entries;
     try {
         entries = ipc::readScore(path_);
+        // Saving would replace a score that was given by mistake.
+        if (!entries.empty() && !std::holds_alternative<ipc::SessionHeader>(entries[0].request.command))
+            noteLoss(path_.string() + " is not a saved session");
     } catch (const std::runtime_error& error) {
         noteLoss(error.what());
     }
     for (const auto& entry : entries)
         session_.prefetch(entry.request.command);
     for (const auto& entry : entries)
-        restore(entry);
-    if (!losses_.empty())
+        if (!host.stopping())
+            restore(entry);
+    // An interrupted compile is no fault of the file's.
+    if (!losses_.empty() && !host.stopping())
         setAside();
     return !entries.empty();
 }

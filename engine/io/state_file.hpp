@@ -14,7 +14,7 @@ public:
 
     /// Restores all of the file that still works, and says whether there was anything. A file that does
     /// not load whole is first set aside under another name.
-    bool resume();
+    bool resume(const Host& host);
     /// Starts a save in the background when one is due.
     void update(std::chrono::steady_clock::time_point now);
     /// Saves, and waits for the disk.

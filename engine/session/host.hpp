@@ -18,6 +18,9 @@ public:
     virtual int openInput() = 0;
 
     // Control thread.
+    /// Whether a control that does not exist is worth only a warning. krach's client names such controls
+    /// in ordinary use, and one refusal would leave its picture of the graph wrong for good.
+    virtual bool forgivesUnknownControls() const { return false; }
     virtual bool stopping() const { return false; }
     /// Fills in the back end, block size, load and xruns.
     virtual void describeAudio(ipc::State::Audio& audio) const = 0;

@@ -30,6 +30,8 @@ struct Setup {
     std::map<int, std::string> midiNotes;
     ipc::ClockSource clockSource = ipc::ClockSource::internal;
     std::map<std::string, std::string> meta;
+    /// Values for forgiven labels, kept until those are exposed.
+    std::map<std::string, double> earlyValues;
     std::uint64_t lastSerial = 0;
 
     /// Oldest first, so that the newest wins where two drive one control. Only those whose label exists.

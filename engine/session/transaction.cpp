@@ -52,9 +52,11 @@ void Transaction::perform(const ipc::SetClockSource& command) {
 }
 
 void Transaction::perform(const ipc::SetAutomation& command) {
-    const auto target = setup_.patch.label(command.label);
-    clampToControl(target, command.lo, warnings_);
-    clampToControl(target, command.hi, warnings_);
+    withControl([&] {
+        const auto target = setup_.patch.label(command.label);
+        clampToControl(target, command.lo, warnings_);
+        clampToControl(target, command.hi, warnings_);
+    });
     const auto shape = static_cast<audio::AutomationCurve::Shape>(command.shape);
     const audio::AutomationCurve curve{shape,      command.oneShot, command.lo,
                                        command.hi, command.duty,    command.table};
@@ -147,6 +149,13 @@ void Transaction::warnUnless(const std::function<void()>& lookUp) {
     } catch (const std::runtime_error& error) {
         warnings_.emplace_back(error.what());
     }
+}
+
+void Transaction::withControl(const std::function<void()>& step) {
+    if (parts_.host.forgivesUnknownControls())
+        warnUnless(step);
+    else
+        step();
 }
 
 void Transaction::restore(const std::string& name, const std::vector<ipc::ScoreEntry>& entries) {

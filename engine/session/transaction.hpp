@@ -82,6 +82,8 @@ private:
     const std::shared_future<audio::SampleFolder>& requestSamples(const std::string& folder);
     /// Runs a look-up whose failure is only worth a warning.
     void warnUnless(const std::function<void()>& lookUp);
+    /// Runs a step that names a control, whose failure the host may forgive.
+    void withControl(const std::function<void()>& step);
 
     Parts parts_;
     Setup& setup_;

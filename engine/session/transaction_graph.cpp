@@ -10,6 +10,7 @@ namespace {
 
 /// Touching more memory than this in one command would hold up the scheduler.
 constexpr std::size_t mostBytesOnControlThread = std::size_t{4} << 20;
+constexpr std::size_t mostEarlyValues = 4096;
 
 double mebibytes(std::size_t bytes) {
     return static_cast<double>(bytes) / (1 << 20);
@@ -51,8 +52,8 @@ void Transaction::addNode(const ipc::NodeSpec& spec) {
                          {typeId, parts_.catalog.type(typeId, voicingOf(spec.voices), waits_), spec.voices});
     touchedNodes_.insert(spec.id);
     rewired_ = true;
-    for (const auto& [name, value] : spec.controls)
-        write(setup_.patch.control(spec.id, name), value);
+    for (const auto& control : spec.controls)
+        withControl([&] { write(setup_.patch.control(spec.id, control.first), control.second); });
 }
 
 void Transaction::write(const Patch::Target& target, double value) {
@@ -111,12 +112,20 @@ void Transaction::perform(const ipc::Disconnect& command) {
 }
 
 void Transaction::perform(const ipc::ExposeControl& command) {
-    setup_.patch.expose(undo_, command.exposure);
+    withControl([&] {
+        const std::string& label = command.exposure.label;
+        setup_.patch.expose(undo_, command.exposure);
+        if (const auto early = setup_.earlyValues.find(label); early != setup_.earlyValues.end())
+            write(setup_.patch.label(label), early->second);
+        undo_.erase(setup_.earlyValues, label);
+    });
     relabelled_ = true;
 }
 
 void Transaction::perform(const ipc::SetControl& command) {
-    write(setup_.patch.label(command.label), command.value);
+    withControl([&] { write(setup_.patch.label(command.label), command.value); });
+    if (!setup_.patch.findLabel(command.label) && setup_.earlyValues.size() < mostEarlyValues)
+        undo_.set(setup_.earlyValues, command.label, command.value);
 }
 
 void Transaction::perform(const ipc::DefineNode& command) {

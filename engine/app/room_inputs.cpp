@@ -48,6 +48,9 @@ void RoomInputs::receiveMidi(std::span<const std::uint8_t> message, Time time) {
 
 void RoomInputs::update(Frame frame) {
     Conductor& conductor = session_.conductor();
+    // A keyboard that is pulled out sends no note-offs.
+    if (!midi_.isOpen())
+        keyboard_.releaseAll();
     if (followsClock()) {
         const Frame next = conductor.nextFrame();
         if (const auto steer =

@@ -31,3 +31,11 @@ def set_pattern(pattern, slot="d1", **fields):
 
 def mini(text, **target):
     return {"op": "Mini", "text": text, **target}
+
+
+def atom(value_type, **fields):
+    return {"op": "Atom", "value": {"type": value_type, **fields}}
+
+
+def fast(times, child):
+    return {"op": "Fast", "factor": [times, 1], "child": child}

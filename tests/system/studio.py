@@ -135,11 +135,13 @@ class Studio:
             )
         return self._processes[-1]
 
-    def start(self, *arguments, audio="null", midi="none", **options):
+    def command(self, *arguments, audio="null", midi="none"):
+        """The words that start an engine which keeps off the machine's devices and ports."""
         osc = f"127.0.0.1:{self.osc.getsockname()[1]}"
-        process = self.spawn(
-            ENGINE, "--audio", audio, "--midi", midi, "--osc-out", osc, *arguments, **options
-        )
+        return [ENGINE, "--audio", audio, "--midi", midi, "--osc-out", osc, *arguments]
+
+    def start(self, *arguments, audio="null", midi="none", **options):
+        process = self.spawn(*self.command(*arguments, audio=audio, midi=midi), **options)
 
         def connected():
             assert process.poll() is None, self.log.read_text()

@@ -4,6 +4,7 @@
 #include "ipc/midi/midi_outbox.hpp"
 
 #include <algorithm>
+#include <pthread.h>
 
 namespace rabatz::ipc {
 
@@ -21,6 +22,9 @@ public:
 
     void run(host::Worker::Control& control) {
         using namespace std::chrono_literals;
+        // A message is due as it is posted, so it must not wait behind a compiler. This may be refused.
+        const sched_param priority{1};
+        pthread_setschedparam(pthread_self(), SCHED_FIFO, &priority);
         while (control.rest(deliver() ? 50ms : 2ms)) {
         }
         const auto deadline = Clock::now() + 300ms;

@@ -157,7 +157,7 @@ def play(engine: subprocess.Popen[bytes], home: Path, minutes: float) -> bool:
     with ThreadPoolExecutor(CLIENTS + 1) as pool:
         editors = [pool.submit(edit, path, player, edits, seconds) for player in range(CLIENTS)]
         reloader = pool.submit(reload, path, home / "changing.dsp", reloads, seconds)
-        while not all(job.done() for job in (*editors, reloader)):
+        while not (reloader.done() and all(job.done() for job in editors)):
             memory.append(resident_megabytes(engine.pid))
             time.sleep(0.2)
     reloader.result()

@@ -153,6 +153,8 @@ def test_a_frozen_jack_is_reported_and_holds_up_nothing(studio):
         room.server.send_signal(signal.SIGSTOP)
         eventually(lambda: is_lost(engine))
         assert_stops_promptly(studio, engine)
+        # Thawed, it would wait five seconds for the client that has gone.
+        room.server.kill()
 
 
 @retaken

@@ -4,11 +4,11 @@
 
 namespace rabatz::audio {
 
-void SampleBank::merge(SampleSets sets) {
-    for (auto& [name, samples] : sets) {
+void SampleBank::merge(const SampleSets& sets) {
+    for (const auto& [name, samples] : sets) {
         auto& present = sets_[name];
         replaced_.insert(replaced_.end(), present.begin(), present.end());
-        present = std::move(samples);
+        present = samples;
     }
     collect();
 }

@@ -14,7 +14,7 @@ namespace rabatz::audio {
 class SampleBank {
 public:
     /// Adds names, and replaces those that it has already.
-    void merge(SampleSets sets);
+    void merge(const SampleSets& sets);
     /// Forgets every name.
     void clear();
 

@@ -118,7 +118,7 @@ private:
 } // namespace
 
 void boundDelays(signal::Program& program, int sampleRate) {
-    constexpr double longest = audio::maxNodeBytes / sizeof(float);
+    constexpr double longest = static_cast<double>(audio::maxNodeBytes) / sizeof(float);
     std::vector<Range> ranges;
     std::vector<double> bounds(program.rings.size(), 1);
     for (const signal::Node& node : program.nodes) {

@@ -164,5 +164,5 @@ TEST_CASE("the device outlives all that can happen to JACK", "[device][jack]") {
         CHECK(client.next == last);
     }
     CHECK(!client.disorder);
-    CHECK(noise.text() == "");
+    CHECK_THAT(noise.text(), rabatz::test::isBlank());
 }

@@ -199,7 +199,7 @@ TEST_CASE("a sample folder is read as SuperDirt reads it", "[sampler]") {
     CHECK_THAT(loaded.warnings[0], mentions("bd/aa.wav"));
     CHECK_THAT(loaded.warnings[1], mentions("empty.wav: it holds no sound"));
     SampleBank bank;
-    bank.merge(std::move(loaded.sets));
+    bank.merge(loaded.sets);
     REQUIRE(bank.names() == std::vector<std::string>{"bd", "quad"});
     CHECK(bank.find("bd")->sampleRate() == 44100);
     CHECK(bank.find("bd")->channel(0)[1] == 0);

@@ -43,8 +43,8 @@ TEST_CASE("every command is written as it was read") {
         R"({"cmd":"Query","from":[0,1],"to":[0,1],"pattern":{"op":"Silence"}})",
         R"({"cmd":"Status"})",
         R"({"cmd":"Subscribe","topics":["log","meters"]})",
-        R"({"type":"load_graph","crossfade_secs":0.0,"nodes":[{"id":"a","type_id":"faust:pad","controls":{"z":1.0,"a":-0.0},"voices":8}],)"
-        R"("connections":[{"from_node":"a","from_port":"out1","to_node":"b","to_port":"in0","gain":0.25}],"exposed_controls":{"p":["a","z"]}})",
+        (R"({"type":"load_graph","crossfade_secs":0.0,"nodes":[{"id":"a","type_id":"faust:pad","controls":{"z":1.0,"a":-0.0},"voices":8}],)"
+         R"("connections":[{"from_node":"a","from_port":"out1","to_node":"b","to_port":"in0","gain":0.25}],"exposed_controls":{"p":["a","z"]}})"),
         R"({"type":"add_node","crossfade_secs":0.5,"id":"a","type_id":"t","controls":{}})",
         R"({"type":"remove_node","id":"a"})",
         R"({"type":"connect","from_node":"a","from_port":"b","to_node":"c","to_port":"d"})",

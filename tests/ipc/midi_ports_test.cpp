@@ -137,5 +137,5 @@ TEST_CASE("MIDI ports outlive all that can happen to JACK", "[midi][jack]") {
     output.reset();
     CHECK(becomes([&] { return listener.count({0x80, 60, 0}) > 0; }));
     CHECK(listener.count({0x80, 60, 0}) == 1);
-    CHECK(noise.text() == "");
+    CHECK_THAT(noise.text(), rabatz::test::isBlank());
 }

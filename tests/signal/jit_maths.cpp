@@ -166,7 +166,7 @@ TEST_CASE("Arithmetic of each type is defined for awkward operands", "[jit]") {
         Samples results = applyToPairs(program, options, pairs);
         for (auto& result : results)
             result.resize(pairs.size());
-        CHECK(difference(results, expected) == "");
+        CHECK_THAT(difference(results, expected), rabatz::test::isBlank());
     }
 }
 

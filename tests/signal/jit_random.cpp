@@ -15,8 +15,9 @@ void checkAgainstInterpreter(int firstSeed, int seeds, const Vocabulary& vocabul
         const signal::Program program = randomProgram(random, vocabulary);
         const auto changes = randomChanges(random, program, options.lanes, 400);
         INFO("seed " << seed << ", " << describe(options));
-        CHECK(difference(play(*build(program, options), 400, changes),
-                         interpret(program, options.lanes, 400, changes)) == "");
+        CHECK_THAT(difference(play(*build(program, options), 400, changes),
+                              interpret(program, options.lanes, 400, changes)),
+                   rabatz::test::isBlank());
     }
 }
 
@@ -37,8 +38,8 @@ TEST_CASE("A program that is cut into several functions gives the interpreter's 
     signal::CompileOptions options;
     options.lanes = 4;
     options.passes = false;
-    CHECK(difference(play(*build(program, options), 100, changes), interpret(program, 4, 100, changes)) ==
-          "");
+    CHECK_THAT(difference(play(*build(program, options), 100, changes), interpret(program, 4, 100, changes)),
+               rabatz::test::isBlank());
 }
 
 TEST_CASE("The exact passes keep a random program's samples", "[jit]") {
@@ -53,7 +54,7 @@ TEST_CASE("The exact passes keep a random program's samples", "[jit]") {
               signal::shortenRings(program), signal::guardRings(program, 4, true),
               signal::countClocks(program, 3), signal::countClocks(program, 100)}) {
             signal::validate(passed);
-            CHECK(difference(interpret(passed, 1, 120, changes), expected) == "");
+            CHECK_THAT(difference(interpret(passed, 1, 120, changes), expected), rabatz::test::isBlank());
         }
     }
 }
@@ -71,10 +72,10 @@ TEST_CASE("Samples depend neither on the cut into blocks nor on other lanes", "[
         auto changes = randomChanges(random, program, options.lanes, 400);
         const auto type = build(program, options);
         const Samples whole = play(*type, 400, changes);
-        CHECK(difference(play(*type, 400, changes, 1), whole) == "");
-        CHECK(difference(play(*type, 400, changes, 13), whole) == "");
+        CHECK_THAT(difference(play(*type, 400, changes, 1), whole), rabatz::test::isBlank());
+        CHECK_THAT(difference(play(*type, 400, changes, 13), whole), rabatz::test::isBlank());
         std::erase_if(changes, [](const Change& change) { return change.lane != 0; });
-        CHECK(difference(play(*type, 400, changes), {whole[0]}) == "");
+        CHECK_THAT(difference(play(*type, 400, changes), {whole[0]}), rabatz::test::isBlank());
     }
 }
 
@@ -107,8 +108,9 @@ TEST_CASE("Regrouped feedback networks stay close to the interpreter", "[jit]") 
         const signal::CompileOptions& options = targets[seed % targets.size()];
         const auto changes = randomChanges(random, program, options.lanes, 200);
         INFO("seed " << seed << ", " << describe(options));
-        CHECK(difference(play(*build(program, options), 200, changes),
-                         interpret(program, options.lanes, 200, changes), 1e-6) == "");
+        CHECK_THAT(difference(play(*build(program, options), 200, changes),
+                              interpret(program, options.lanes, 200, changes), 1e-6),
+                   rabatz::test::isBlank());
     }
 }
 

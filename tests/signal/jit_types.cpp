@@ -42,8 +42,9 @@ void checkEverywhere(const Program& program, int frames, const std::vector<Chang
                      double tolerance = 0) {
     for (const signal::CompileOptions& options : everyTarget()) {
         INFO(describe(options));
-        CHECK(difference(play(*build(program, options), frames, changes),
-                         interpret(program, options.lanes, frames, changes), tolerance) == "");
+        CHECK_THAT(difference(play(*build(program, options), frames, changes),
+                              interpret(program, options.lanes, frames, changes), tolerance),
+                   rabatz::test::isBlank());
     }
 }
 
@@ -156,7 +157,8 @@ TEST_CASE("A chain of 10,000 nodes compiles and runs", "[jit]") {
                              : value + 0.01 * (i % 7);
     b.output(value);
     const Program program = b.finish();
-    CHECK(difference(play(*build(program), 30), interpret(program, 1, 30), 1e-5) == "");
+    CHECK_THAT(difference(play(*build(program), 30), interpret(program, 1, 30), 1e-5),
+               rabatz::test::isBlank());
 }
 
 TEST_CASE("Lanes are chosen by the program's size", "[jit]") {

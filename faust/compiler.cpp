@@ -16,9 +16,9 @@ std::string compile(const StagedSources& sources, int sampleRate) {
         program.sampleRate = sampleRate;
         generateModule(sources, [&program](llvm::Module& module) {
             readInterface(descriptionOf(module), program);
+            measureState(module, program);
             confineForeignSymbols(module);
             giveTablesTheSampleRate(module);
-            measureState(module, program);
             addGuards(module);
             program.object = emitObject(module);
         });

@@ -41,6 +41,7 @@ TEST_CASE("errors give the file, the line and the cause") {
         {"process = par(i, 65, i);", "the limit is 64 channels"},
         {"process = par(i, 65, _) :> _;", "the limit is 64 channels"},
         {"process = rwtable(0, 0.0, int, _, 0);", "size must be above 0"},
+        {"process = rdtable(0, 0.5, int);", "size must be above 0"},
         {"process = rdtable(-5, 0.5, int);", "size must be above 0"},
         {"process = @(300000000);", "1 GiB of state"},
         {"process = rdtable(2000000000, 1.5, int);", "1 GiB of state"},

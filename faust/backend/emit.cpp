@@ -149,7 +149,6 @@ void optimiseModule(llvm::Module& module, LLVMTargetMachineRef machine) {
     LLVMPassBuilderOptionsSetLoopUnrolling(options.get(), 1);
     LLVMPassBuilderOptionsSetLoopInterleaving(options.get(), 1);
     LLVMPassBuilderOptionsSetLoopVectorization(options.get(), 1);
-    LLVMPassBuilderOptionsSetSLPVectorization(options.get(), 0);
     if (auto* error = LLVMRunPasses(llvm::wrap(&module), "default<O2>", machine, options.get()))
         throw SourceError(ownedHandle(LLVMGetErrorMessage(error), LLVMDisposeErrorMessage).get());
 }

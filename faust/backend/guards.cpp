@@ -133,10 +133,11 @@ private:
     /// With every index checked, no variable overlaps another. Told so, LLVM keeps state in registers.
     void markVariable(llvm::Instruction& access) {
         auto* address = llvm::getLoadStorePointerOperand(&access);
-        const auto variable = address != nullptr ? variableAt(address, layout_) : std::nullopt;
-        if (!variable || function_.getName() != computeSymbol)
+        if (address == nullptr || function_.getName() != computeSymbol)
             return;
-        auto& tag = tags_[{variable->owner, variable->offset}];
+        // All else, such as the channels' buffers, counts as one more variable.
+        const auto variable = variableAt(address, layout_).value_or(StateVariable{});
+        auto& tag = tags_[{variable.owner, variable.offset}];
         if (tag == nullptr) {
             auto* type = metadata_.createTBAAScalarTypeNode(std::to_string(tags_.size()),
                                                             metadata_.createTBAARoot("state"));

@@ -194,12 +194,18 @@ private:
         const Frame silentFrom = session_.conductor().timeline().frame() + session_.fadeOutFrames();
         log_.publishTo(nullptr);
         server_->close();
-        for (const auto deadline = Clock::now() + 500ms;
-             Clock::now() < deadline && device_.frameAtTime(Clock::now()) < silentFrom;)
+        // Large blocks put the end of the fade well into the future.
+        const auto deadline = std::min(device_.timeOfFrame(silentFrom), Clock::now() + 1500ms) + 500ms;
+        while (Clock::now() < deadline && !hasBeenHeard(silentFrom))
             std::this_thread::sleep_for(tick);
         sender_.reset();
         device_.stop();
         session_.close();
+    }
+
+    bool hasBeenHeard(Frame frame) {
+        return session_.conductor().processor().renderedFrames() >= frame &&
+               device_.frameAtTime(Clock::now()) >= frame;
     }
 
     void wake() override {

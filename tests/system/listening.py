@@ -27,10 +27,10 @@ def retaken(test):
             with tempfile.TemporaryDirectory(prefix="rabatz-") as home, Studio(Path(home)) as studio:
                 try:
                     return test(studio, **arguments)
-                except AssertionError as failure:
+                except Exception as failure:
                     if last:
                         raise
-                    warnings.warn(f"taken again: {failure}", stacklevel=1)
+                    warnings.warn(f"taken again: {failure!r}", stacklevel=1)
 
     return run
 

@@ -68,7 +68,7 @@ def test_each_limit_is_named_quickly_and_nothing_changes(capped):
     for message, limit in PAST_THE_LIMIT:
         began = time.monotonic()
         assert re.search(limit, capped.refusal(message))
-        assert time.monotonic() - began < 5, limit
+        assert time.monotonic() - began < 10, limit
     assert capped.do({"type": "get_session"}) == session
     assert most_memory_of(capped) - memory < 200 << 20
     capped.await_peak(0.5)

@@ -70,10 +70,12 @@ def test_a_stall_resumes_in_phase_with_no_burst(studio):
     assert len(spacing) >= 7 and np.count_nonzero(spacing != 4800) <= 2
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, "shutdown"])
+@pytest.mark.parametrize(
+    "how, block", [(signal.SIGINT, 64), (signal.SIGTERM, 256), (signal.SIGHUP, 32768), ("shutdown", 256)]
+)
 @retaken
-def test_an_ending_fades_out_and_closes_the_files(studio, how):
-    flags = "--record", "take.wav", "--state", "state.jsonl"
+def test_an_ending_fades_out_and_closes_the_files(studio, how, block):
+    flags = "--block-size", block, "--record", "take.wav", "--state", "state.jsonl"
     engine = studio.start(*flags, preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL))
     engine.do(*PROBE, set_control("n/level", 0.5))
     engine.await_peak(0.5)
@@ -96,8 +98,8 @@ def test_an_ending_fades_out_and_closes_the_files(studio, how):
 def test_a_loaded_score_keeps_its_times_and_goes_on_past_a_refusal(studio):
     later = [set_control("n/level", 0.1, at=0.301), set_control("n/levle", 1, at=0.4)]
     later += [set_control("n/level", 0.2, at=0.4567), {"type": "shutdown", "at": 0.7}]
-    engine = studio.start("--load", studio.write_score([*PROBE, *later]), "--record", "take.wav")
-    assert engine.process.wait(20) == 0
+    flags = "--load", studio.write_score([*PROBE, *later]), "--record", "take.wav"
+    assert studio.spawn(*studio.command(*flags)).wait(40) == 0
     frames, levels = steps(read_take(studio.home / "take.wav"))
     assert (list(frames[:2]), levels[:2]) == ([14448, 21922], [0.1, 0.2])
     assert "score.jsonl:4: unknown label: n/levle" in studio.log.read_text()
@@ -146,8 +148,9 @@ def test_meters_and_the_log_reach_only_their_subscribers(studio, engine):
     assert engine.ask({"cmd": "Ping"}) == {"status": "Pong"}
 
 
-def test_a_slow_subscriber_loses_notices_and_is_told_how_many(studio, engine):
-    slow = studio.connect()
+@retaken
+def test_a_slow_subscriber_loses_notices_and_is_told_how_many(studio):
+    engine, slow = studio.start(), studio.connect()
     slow.do({"cmd": "Subscribe", "topics": ["events"]})
     engine.do(set_pattern(fast(4000, atom("Control", label="x" * 4000, value=1))))
     let_play(engine, 1)

@@ -96,7 +96,9 @@ class JackRoom:
     def start(self, rate=48000):
         # A synchronous server waits for a late client, so a busy machine loses time but no frames.
         driver = ["-d", "dummy", "-r", rate, "-p", 256]
-        self.server = self.studio.spawn("jackd", "-n", SERVER, "-r", "-S", "--port-max", 64, *driver)
+        self.server = self.studio.spawn(
+            "jackd", "-n", SERVER, "-r", "-S", "-t", 500, "--port-max", 64, *driver
+        )
         eventually(lambda: "system:playback_1" in self.run("jack_lsp").stdout)
 
     def run(self, *command):

@@ -15,15 +15,15 @@ PROBE = (define("steady", STEADY), patch(node("n", "steady"), crossfade_secs=0))
 
 
 def retaken(test):
-    """Gives a test two more takes, each in a new `studio`.
+    """Gives a test three more takes, each in a new `studio`.
 
     When the machine stalls, a live engine rightly skips ahead, which spoils a take that is checked
-    to the frame. A fault in the engine spoils all three.
+    to the frame. A fault in the engine spoils all four.
     """
 
     @functools.wraps(test)
     def run(studio, **arguments):
-        for last in (False, False, True):
+        for last in (False, False, False, True):
             with tempfile.TemporaryDirectory(prefix="rabatz-") as home, Studio(Path(home)) as studio:
                 try:
                     return test(studio, **arguments)

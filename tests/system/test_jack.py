@@ -166,7 +166,7 @@ def test_a_new_buffer_size_is_followed_and_patches_are_kept(studio):
         room.connect(OUTPUT, "peer:ear")
         peer.let_play(0.5)
         room.run("jack_bufsize", 1024)
-        eventually(lambda: "JACK changed its buffer size from 256 to 1024" in engine.problems())
+        eventually(lambda: "JACK changed its buffer size from 256 to 1024" in studio.log.read_text())
         eventually(lambda: engine.problems() == "")
         audio = engine.status()["audio"]
         assert (audio["backend"], audio["block_size"]) == ("jack", 1024)

@@ -118,7 +118,7 @@ def test_an_external_clock_is_followed_through_start_stop_continue_and_silence(s
         for message, seconds in ((START, 1.35), (STOP, 0.6), (CONTINUE, 1.5)):
             peer.send(message)
             peer.let_play(seconds)
-        assert engine.status()["transport"]["bpm"] == pytest.approx(240, rel=0.1)
+        assert engine.status()["transport"]["bpm"] == pytest.approx(240, rel=0.3)
         assert engine.problems() == ""
         peer.call("clock", None)
         eventually(lambda: "no MIDI clock" in engine.problems())

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from listening import let_play, onsets, read_take, retaken, strength
+from messages import STEADY, define, node, patch, set_control
 from studio import RATE, ROOT, eventually
 
 VERSION = "0.1.1"
@@ -111,3 +112,24 @@ def test_a_set_plays_unmodified(studio, krach_python):
         eventually(lambda: "has no control unused" in (studio.home / ".krach/engine.log").read_text())
         assert show.engine.problems() == ""
     assert show.client.returncode == 0, studio.log.read_text()
+
+
+def test_an_unknown_control_is_forgiven_only_with_the_greeting(studio):
+    early = set_control("later", 0.5)
+    strict = studio.start()
+    assert "unknown label" in strict.refusal(early)
+    strict.process.terminate()
+    strict.process.wait()
+
+    engine = studio.start("--greeting")
+    assert engine.receive()["protocol"] == 1
+    assert "unknown label" in engine.do(early)["warnings"][0]
+    labels = {"later": ["n", "level"], "unused": ["n", "unused"]}
+    reply = engine.do(define("steady", STEADY), patch(node("n", "steady"), exposed_controls=labels))
+    assert "no control unused" in reply["warnings"][0]
+    engine.await_peak(0.5)
+
+
+def test_round_takes_halves_away_from_zero(studio):
+    source = define("rounded", "process = round(2.5) / 10, round(-1.5) / 10;")
+    assert studio.render([source, patch(node("n", "rounded"))], 0.01)[-1] == pytest.approx([0.3, -0.2])

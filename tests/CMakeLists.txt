@@ -27,6 +27,11 @@ foreach(folder text pattern audio signal faust ipc engine)
   add_test(NAME ${folder} COMMAND test_${folder} ${test_filter})
 endforeach()
 
+# libfaust hides the type information that UBSan's check of virtual calls needs.
+if(RABATZ_SANITIZE MATCHES undefined)
+  target_compile_options(test_faust PRIVATE -fno-sanitize=vptr)
+endif()
+
 # tests/system/test_graphs.py looks for it beside the engine.
 add_executable(play_graph tools/play_graph.cpp)
 target_link_libraries(play_graph PRIVATE rabatz_signal)

@@ -8,6 +8,7 @@
 #include "ipc/parse.hpp"
 
 #include <fmt/format.h>
+#include <poll.h>
 #include <unistd.h>
 
 #include <array>
@@ -19,9 +20,14 @@ namespace {
 std::string readSomeInput() {
     std::array<char, 65536> buffer{};
     for (;;) {
-        const auto count = ::read(STDIN_FILENO, buffer.data(), buffer.size());
+        // A signal may go to another thread, and so interrupt no read here.
+        pollfd input{STDIN_FILENO, POLLIN, 0};
+        const bool readable = ::poll(&input, 1, 50) > 0;
         if (stopWasSignalled())
             throw std::runtime_error("interrupted");
+        if (!readable)
+            continue;
+        const auto count = ::read(STDIN_FILENO, buffer.data(), buffer.size());
         if (count >= 0)
             return {buffer.data(), static_cast<std::size_t>(count)};
         if (errno != EINTR)

@@ -58,8 +58,3 @@ class Daemon:
 
     def peak(self) -> float:
         return float(self.ask(cmd="Status")["audio"]["peak"][0])
-
-    def settle(self) -> None:
-        """Waits for the compiles that the engine starts with."""
-        for type_id in self.ask(type="list_nodes")["types"]:
-            self.ask(type="describe_node", type_id=type_id)

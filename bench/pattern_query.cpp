@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include <chrono>
+#include <ctime>
 #include <string>
 
 namespace {
@@ -13,16 +13,13 @@ namespace {
 using namespace rabatz::pattern;
 
 void timeQueries(const std::string& text, double seconds, std::int64_t queriesInCycle) {
-    using Clock = std::chrono::steady_clock;
-    const auto since = [](Clock::time_point start) {
-        return std::chrono::duration<double>(Clock::now() - start).count();
-    };
+    const auto since = [](std::clock_t start) { return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC; };
 
     Tree tree;
     tree.op = Op::Mini;
     tree.text = text;
     tree.target.name = "value";
-    const auto compileStart = Clock::now();
+    const auto compileStart = std::clock();
     const Pattern pattern(tree);
     const double compileSeconds = since(compileStart);
 
@@ -31,7 +28,7 @@ void timeQueries(const std::string& text, double seconds, std::int64_t queriesIn
     std::size_t onsets = 0;
     double elapsed = 0;
     Rational from;
-    for (const auto start = Clock::now(); elapsed < seconds; elapsed = since(start)) {
+    for (const auto start = std::clock(); elapsed < seconds; elapsed = since(start)) {
         for (int i = 0; i < 256; ++i) {
             const Rational to(++queries, queriesInCycle);
             events.clear();

@@ -14,7 +14,7 @@ def queries(rig: Rig) -> Iterator[Row]:
     """pattern queries, against Strudel"""
 
     def nanoseconds(*command: object) -> float:
-        result = json.loads(rig.run(*command, PATTERN, 0.5, folder=rig.build / "strudel")[0])
+        result = json.loads(rig.run(*command, PATTERN, 1, folder=rig.build / "strudel")[0])
         if result["onsets"] != ONSETS_A_CYCLE * result["queries"]:
             raise RuntimeError(f"{command[-1]} found the wrong number of events: {result}")
         return float(1e9 * result["seconds"] / result["onsets"])

@@ -1,17 +1,12 @@
-"""Times the redefinition of a playing Python synth, from the call to its return.
+"""The redefinition of a playing Python synth, from the call to its return."""
 
-    RABATZ_ENGINE=build/rabatz-engine python bench/redefine.py
-
-Exits 1 if a median misses its target.
-"""
-
-import argparse
-import os
 import statistics
-import sys
-import tempfile
 import time
-from pathlib import Path
+from collections.abc import Iterator
+
+from daemon import Daemon
+from rig import Rig
+from table import Row, deadline
 
 import rabatz
 from rabatz import krs
@@ -42,28 +37,15 @@ def measure(kr: rabatz.Mixer, voices: int, runs: int) -> dict[str, list[float]]:
     unchanged = [milliseconds(kr, drives[-1]) for _ in range(runs)]
     kr.wait(1)
     if max(kr.status()["audio"]["peak"]) < 0.01:
-        sys.exit("the synth fell silent")
+        raise RuntimeError("the synth fell silent")
     return {"changed": changed, "unchanged": unchanged}
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--runs", type=int, default=15)
-    runs, missed = parser.parse_args().runs, False
-    with tempfile.TemporaryDirectory() as home:
-        os.environ.update(XDG_CACHE_HOME=home, XDG_STATE_HOME=home, NOISE_DSP_DIR=f"{home}/dsp")
-        kr = rabatz.connect(Path(home, "engine.sock"), options=["--audio", "null", "--midi", "none"])
-        try:
-            print(f"{'voices':>6}  {'source':9}  {'median':>9}  {'slowest':>9}  {'target':>7}")
-            for voices in (0, 8):
-                for case, times in measure(kr, voices, runs).items():
-                    median, target = statistics.median(times), TARGETS_MS[case]
-                    missed |= median >= target
-                    print(f"{voices or 1:6}  {case:9}  {median:6.1f} ms  {max(times):6.1f} ms  {target:4} ms")
-        finally:
-            kr.shutdown()
-    return int(missed)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+def redefine(rig: Rig) -> Iterator[Row]:
+    """redefining a playing Python synth"""
+    with Daemon(rig.engine, rig.home()) as daemon:
+        kr = rabatz.connect(daemon.path)
+        for voices in (0, 8):
+            for case, times in measure(kr, voices, 2 * rig.rounds).items():
+                work = f"Redefining a Python synth{f' of {voices} voices' if voices else ''}, {case}"
+                yield deadline(work, statistics.median(times), TARGETS_MS[case])

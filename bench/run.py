@@ -9,9 +9,12 @@ import sys
 import tempfile
 from pathlib import Path
 
+import graphs
 import live
 import playing
 import queries
+import redefine
+import reload
 import scaling
 import table
 from rig import ROOT, Rig
@@ -31,6 +34,10 @@ BENCHMARKS = {
         scaling.tenfold,
         scaling.one_by_one,
         live.live,
+        reload.reload,
+        reload.cache,
+        redefine.redefine,
+        graphs.graphs,
     ]
 }
 

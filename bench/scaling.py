@@ -57,7 +57,6 @@ def tenfold(rig: Rig) -> Iterator[Row]:
 def one_by_one(rig: Rig) -> Iterator[Row]:
     """ten times the nodes, added and removed by one request each"""
     with Daemon(rig.engine, rig.home()) as daemon:
-        daemon.settle()
         daemon.ask(type="load_graph", nodes=[{"id": "tone", "type_id": "oscillator"}, scores.DAC])
 
         def add(nodes: int) -> float:

@@ -23,16 +23,21 @@ const compileStart = performance.now();
 const pattern = mini(text);
 const compileSeconds = (performance.now() - compileStart) / 1000;
 
+function cpuSeconds() {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1e6;
+}
+
 function timeQueries(limit) {
   const result = { onsets: 0, queries: 0, seconds: 0 };
   let from = Fraction(0);
-  for (const start = performance.now(); result.seconds < limit; ) {
+  for (const start = cpuSeconds(); result.seconds < limit; ) {
     const to = Fraction(++result.queries).div(Number(queriesInCycle));
     for (const event of pattern.queryArc(from, to)) {
       if (event.hasOnset()) result.onsets += 1;
     }
     from = to;
-    result.seconds = (performance.now() - start) / 1000;
+    result.seconds = cpuSeconds() - start;
   }
   return result;
 }

@@ -3,7 +3,6 @@
 #include "audio/files/recorder.hpp"
 #include "audio/mixing/denormals.hpp"
 
-#include <cmath>
 #include <utility>
 
 namespace rabatz::audio {
@@ -101,13 +100,10 @@ void Processor::render(float* const* out, Frame start, int frames) noexcept {
     events_.retireSpent();
 
     for (int channel = 0; channel < format_.channels; ++channel) {
-        if (!plan_) {
+        if (plan_)
+            kernels().limit(out[channel], plan_->steps.back().outputs[channel], frames);
+        else
             std::fill_n(out[channel], frames, 0.0F);
-            continue;
-        }
-        const float* mix = plan_->steps.back().outputs[channel];
-        for (int frame = 0; frame < frames; ++frame)
-            out[channel][frame] = std::isnan(mix[frame]) ? 0 : std::clamp(mix[frame], -1.0F, 1.0F);
     }
     meter_.add(out, start, frames);
     if (recorder_)

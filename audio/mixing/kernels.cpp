@@ -1,7 +1,7 @@
 #include "audio/mixing/kernels.hpp"
 
 #include <algorithm>
-#include <cstring>
+#include <utility>
 
 namespace rabatz::audio {
 namespace {
@@ -9,38 +9,77 @@ namespace {
 // The loops are written once, and inlined into one wrapper for each instruction set.
 #define RABATZ_LOOP [[gnu::always_inline]] static inline
 
-template <int Width>
-struct Vectors {
+RABATZ_LOOP LaneSet notePeaks(Magnitude* __restrict peaks, const Magnitude* __restrict found, int lanes) {
+    LaneSet blownUp = 0;
+    for (int lane = 0; lane < lanes; ++lane) {
+        const bool finite = found[lane] < infiniteMagnitude;
+        blownUp |= static_cast<LaneSet>(!finite) << lane;
+        peaks[lane] = std::max(peaks[lane], finite ? found[lane] : 0);
+    }
+    return blownUp;
+}
+
+/// Reads the lanes once, for their peaks and their sum alike.
+template <int Lanes, int Width>
+struct LaneMixer {
     // NOLINTBEGIN(modernize-use-using): GCC drops a dependent vector_size from an alias.
     typedef float Floats __attribute__((vector_size(Width * 4), aligned(4), may_alias));
     typedef Magnitude Ints __attribute__((vector_size(Width * 4), aligned(4), may_alias));
     // NOLINTEND(modernize-use-using)
+    static constexpr int vectors = Lanes / Width;
 
-    RABATZ_LOOP void lanePeaks(Magnitude* peaks, const float* in, int lanes, int frames) {
-        for (int first = 0; first < lanes; first += Width) {
-            Ints even = *reinterpret_cast<Ints*>(peaks + first);
-            Ints odd = even;
-            // Two frames a turn, so that one maximum need not wait for the other.
-            for (int frame = 0; frame < frames; frame += 2) {
-                const int next = std::min(frame + 1, frames - 1);
-                const Ints a = *reinterpret_cast<const Ints*>(in + frame * lanes + first) & 0x7FFFFFFF;
-                const Ints b = *reinterpret_cast<const Ints*>(in + next * lanes + first) & 0x7FFFFFFF;
-                even = a > even ? a : even;
-                odd = b > odd ? b : odd;
+    Floats gains[vectors];
+    Ints heard[vectors];
+    Ints peaks[vectors];
+
+    template <int... Index>
+    RABATZ_LOOP void addNeighbours(Floats& out, const Floats& a, const Floats& b,
+                                   std::integer_sequence<int, Index...> /*indices*/) {
+        out = __builtin_shufflevector(a, b, (2 * Index)...) + __builtin_shufflevector(a, b, (2 * Index + 1)...);
+    }
+
+    /// Packs so many frames into one vector, each as Width / Frames partial sums. Frames beyond `last`
+    /// repeat it, so that every frame is summed by the same steps.
+    template <int Frames>
+    RABATZ_LOOP void pack(LaneMixer& mixer, Floats& out, const float* in, int frame, int last) {
+        if constexpr (Frames > 1) {
+            Floats early;
+            Floats late;
+            pack<Frames / 2>(mixer, early, in, frame, last);
+            pack<Frames / 2>(mixer, late, in, frame + Frames / 2, last);
+            addNeighbours(out, early, late, std::make_integer_sequence<int, Width>());
+        } else {
+            for (int i = 0; i < vectors; ++i) {
+                const Ints bits = *reinterpret_cast<const Ints*>(in + std::min(frame, last) * Lanes + i * Width);
+                const Ints magnitude = bits & 0x7FFFFFFF;
+                const Ints peak = mixer.peaks[i];
+                mixer.peaks[i] = magnitude > peak ? magnitude : peak;
+                const Floats share = reinterpret_cast<Floats>(bits & mixer.heard[i]) * mixer.gains[i];
+                out = i == 0 ? share : out + share;
             }
-            *reinterpret_cast<Ints*>(peaks + first) = even > odd ? even : odd;
         }
     }
 
-    RABATZ_LOOP void addLanes(float* sum, const float* in, const float* gains, int lanes, int frames) {
-        for (int first = 0; first < lanes; first += Width) {
-            const Floats gain = *reinterpret_cast<const Floats*>(gains + first);
-            const Ints heard = gain != 0;
-            for (int at = first; at < frames * lanes; at += lanes) {
-                const Ints bits = *reinterpret_cast<const Ints*>(in + at) & heard;
-                *reinterpret_cast<Floats*>(sum + at) += reinterpret_cast<Floats>(bits) * gain;
-            }
+    RABATZ_LOOP LaneSet mix(float* out, Magnitude* peaks, const float* in, const float* gains, int frames) {
+        LaneMixer mixer{};
+        for (int i = 0; i < vectors; ++i) {
+            mixer.gains[i] = *reinterpret_cast<const Floats*>(gains + i * Width);
+            mixer.heard[i] = mixer.gains[i] != 0;
         }
+        Floats sums;
+        int frame = 0;
+        for (; frame + Width <= frames; frame += Width) {
+            pack<Width>(mixer, sums, in + frame * Lanes, 0, Width - 1);
+            *reinterpret_cast<Floats*>(out + frame) = sums;
+        }
+        if (frame < frames) {
+            pack<Width>(mixer, sums, in, frame, frames - 1);
+            *reinterpret_cast<Floats*>(out + frame) = sums;
+        }
+        Magnitude found[Lanes];
+        for (int i = 0; i < vectors; ++i)
+            *reinterpret_cast<Ints*>(found + i * Width) = mixer.peaks[i];
+        return notePeaks(peaks, found, Lanes);
     }
 };
 
@@ -63,37 +102,32 @@ struct Loops {
             out[i] += in[i] * gain;
     }
 
-    RABATZ_LOOP void lanePeaks(Magnitude* peaks, const float* in, int lanes, int frames) {
-        if (lanes == 1)
-            *peaks = std::max(*peaks, peak(in, frames));
-        else if (lanes >= Widest)
-            Vectors<Widest>::lanePeaks(peaks, in, lanes, frames);
-        else
-            Vectors<4>::lanePeaks(peaks, in, lanes, frames);
+    RABATZ_LOOP void limit(float* __restrict out, const float* __restrict in, int count) {
+        // On the bits, since a comparison of floats might trap, and so is not vectorised.
+        for (int i = 0; i < count; ++i) {
+            const Magnitude magnitude = magnitudeOf(in[i]);
+            const Magnitude sign = std::bit_cast<Magnitude>(in[i]) ^ magnitude;
+            const Magnitude limited = sign | std::min(magnitude, magnitudeOf(1));
+            out[i] = std::bit_cast<float>(magnitude > infiniteMagnitude ? 0 : limited);
+        }
     }
 
-    RABATZ_LOOP void addLanes(float* sum, const float* in, const float* gains, int lanes, int frames) {
-        if (lanes >= Widest)
-            Vectors<Widest>::addLanes(sum, in, gains, lanes, frames);
-        else if (lanes > 1)
-            Vectors<4>::addLanes(sum, in, gains, lanes, frames);
-        else if (*gains != 0)
-            addScaled(sum, in, *gains, frames);
-    }
-
-    RABATZ_LOOP void foldLanes(float* __restrict out, float* __restrict sum, int lanes, int frames) {
-        using Four = typename Vectors<4>::Floats;
-        if (lanes == 1)
-            std::copy_n(sum, frames, out);
+    RABATZ_LOOP LaneSet mixLanes(float* out, Magnitude* peaks, const float* in, const float* gains, int lanes,
+                                 int frames) {
+        if (lanes == 32)
+            return LaneMixer<32, Widest>::mix(out, peaks, in, gains, frames);
+        if (lanes == 16)
+            return LaneMixer<16, Widest>::mix(out, peaks, in, gains, frames);
+        if (lanes == 8)
+            return LaneMixer<8, std::min(8, Widest)>::mix(out, peaks, in, gains, frames);
+        if (lanes == 4)
+            return LaneMixer<4, 4>::mix(out, peaks, in, gains, frames);
+        if (*gains != 0)
+            scale(out, in, *gains, frames);
         else
-            for (int frame = 0; frame < frames; ++frame) {
-                const auto* quads = reinterpret_cast<const Four*>(sum + frame * lanes);
-                Four total = quads[0];
-                for (int quad = 1; quad < lanes / 4; ++quad)
-                    total += quads[quad];
-                out[frame] = (total[0] + total[2]) + (total[1] + total[3]);
-            }
-        std::fill_n(sum, frames * lanes, 0.0F);
+            std::fill_n(out, frames, 0.0F);
+        const Magnitude found = peak(in, frames);
+        return notePeaks(peaks, &found, 1);
     }
 };
 
@@ -106,8 +140,7 @@ struct Loops {
         }                                                                                                    \
         using L = Loops<width>;                                                                              \
         static Kernels table() {                                                                             \
-            return {call<L::peak>,      call<L::scale>,    call<L::addScaled>,                               \
-                    call<L::lanePeaks>, call<L::addLanes>, call<L::foldLanes>};                              \
+            return {call<L::peak>, call<L::scale>, call<L::addScaled>, call<L::limit>, call<L::mixLanes>};   \
         }                                                                                                    \
     }
 // NOLINTEND(bugprone-macro-parentheses)

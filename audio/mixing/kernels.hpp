@@ -14,17 +14,20 @@ constexpr Magnitude magnitudeOf(float sample) {
 }
 constexpr Magnitude infiniteMagnitude = 0x7F800000;
 
-/// The inner loops of mixing. Every instruction set gives the same samples. `lanes` is 1, 4, 8, 16 or 32.
+/// Bit i stands for lane i.
+using LaneSet = std::uint32_t;
+
+/// The inner loops of mixing. No sample depends on where its run starts or ends.
 struct Kernels {
     Magnitude (*peak)(const float* samples, int count);
     void (*scale)(float* out, const float* in, float gain, int count);
     void (*addScaled)(float* out, const float* in, float gain, int count);
-    /// Raises peaks[lane] to the peak of that lane.
-    void (*lanePeaks)(Magnitude* peaks, const float* in, int lanes, int frames);
-    /// Adds each lane times its gain to `sum`. A lane whose gain is 0 is left out, even if it holds NaN.
-    void (*addLanes)(float* sum, const float* in, const float* gains, int lanes, int frames);
-    /// Sums the lanes of each frame into `out`, and zeroes `sum`.
-    void (*foldLanes)(float* out, float* sum, int lanes, int frames);
+    /// Clamps to full scale, and turns NaN into 0.
+    void (*limit)(float* out, const float* in, int count);
+    /// Writes each frame's sum of 1, 4, 8, 16 or 32 lanes, each times its gain, to `out`, which has room
+    /// for a multiple of 16 frames. A lane whose gain is 0 is left out, even if it holds NaN.
+    /// Returns the lanes that hold NaN or infinity, and raises `peaks` to the peaks of the others.
+    LaneSet (*mixLanes)(float* out, Magnitude* peaks, const float* in, const float* gains, int lanes, int frames);
 };
 
 /// The kernels for the widest vectors that this CPU has.

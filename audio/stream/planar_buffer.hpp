@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <vector>
 
@@ -26,9 +27,18 @@ private:
 
 /// Copies `frames` frames, from `offset` on, to interleaved samples.
 inline void interleave(const float* const* planar, int channels, int offset, int frames, float* out) {
-    for (int channel = 0; channel < channels; ++channel)
-        for (int i = 0; i < frames; ++i)
-            out[i * channels + channel] = planar[channel][offset + i];
+    // With the stride known, the usual cases use vectors.
+    if (channels == 1)
+        std::copy_n(planar[0] + offset, frames, out);
+    else if (channels == 2)
+        for (int i = 0; i < frames; ++i) {
+            out[2 * i] = planar[0][offset + i];
+            out[2 * i + 1] = planar[1][offset + i];
+        }
+    else
+        for (int channel = 0; channel < channels; ++channel)
+            for (int i = 0; i < frames; ++i)
+                out[i * channels + channel] = planar[channel][offset + i];
 }
 
 } // namespace rabatz::audio

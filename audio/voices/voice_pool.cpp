@@ -2,7 +2,7 @@
 
 #include "audio/voices/blow_up.hpp"
 
-#include <array>
+#include <bit>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -31,13 +31,14 @@ VoicePool::VoicePool(const NodeType& type, int voices, int sampleRate)
         groups_.push_back({type.createGroup()});
     voices_.resize(static_cast<std::size_t>(groups) * lanes_);
     levels_.resize(voices_.size());
+    peaks_.resize(voices_.size());
     awake_.reserve(voices_.size());
     for (const auto& spec : info_.controls)
         values_.push_back(spec.initial);
     noteValues_.resize(voices_.size() * values_.size(), notSetByNote);
     const int channels = info_.followsInputWidth ? maxChannels : info_.outputs;
     laneOutputs_ = Buffers(channels, lanes_);
-    laneSums_ = Buffers(channels, lanes_);
+    groupSum_ = Buffers(channels);
 }
 
 void VoicePool::write(int voice, int control, float value) noexcept {
@@ -68,7 +69,8 @@ void VoicePool::noteOn(NoteId id, NoteOwner owner, const Note& note) noexcept {
     voice = {Phase::held, false, true, id, owner, now_, now_, -1, {}};
     levels_[index] = note.level;
     awake_.push_back(index);
-    ++group.awake;
+    peaks_[index] = 0;
+    group.awake |= laneOf(index);
     ++playing_;
 
     float* own = noteValues(index);
@@ -101,10 +103,8 @@ int VoicePool::takeVoice() noexcept {
     if (playing_ >= limit_)
         steal();
     for (int group = 0; group < static_cast<int>(groups_.size()); ++group)
-        if (groups_[group].awake < lanes_)
-            for (int voice = group * lanes_;; ++voice)
-                if (voices_[voice].phase == Phase::asleep)
-                    return voice;
+        if (const int lane = std::countr_one(groups_[group].awake); lane < lanes_)
+            return group * lanes_ + lane;
     // Every spare is fading. Cut the fade that has least left.
     const auto fadeEnd = [this](int voice) {
         return voices_[voice].phase == Phase::fading ? voices_[voice].fade.end
@@ -135,6 +135,7 @@ void VoicePool::fadeOut(int voice) noexcept {
     voices_[voice].phase = Phase::fading;
     voices_[voice].needsReset = true;
     voices_[voice].fade = {1, 0, now_, now_ + sampleRate_ / 200};
+    groups_[voice / lanes_].fading |= laneOf(voice);
     --playing_;
 }
 
@@ -143,7 +144,8 @@ void VoicePool::putToSleep(int voice) noexcept {
         --playing_;
     voices_[voice].phase = Phase::asleep;
     levels_[voice] = 0;
-    --groups_[voice / lanes_].awake;
+    groups_[voice / lanes_].awake &= ~laneOf(voice);
+    groups_[voice / lanes_].fading &= ~laneOf(voice);
 }
 
 void VoicePool::dropSleepers() noexcept {
@@ -177,15 +179,13 @@ Fault VoicePool::run(const Block& block) noexcept {
             voices_[voice].lastHeard = block.start;
     }
     now_ = block.start + block.frames;
-    if (awake_.empty()) {
-        silence(block);
+    silence(block);
+    if (awake_.empty())
         return fault;
-    }
     for (int group = 0; group < static_cast<int>(groups_.size()); ++group)
-        if (groups_[group].awake > 0)
+        if (groups_[group].awake != 0)
             fault = std::max(fault, runGroup(group, block));
     for (int channel = 0; channel < block.channels; ++channel) {
-        kernels().foldLanes(block.outputs[channel], laneSums_[channel], lanes_, block.frames);
         if (kernels().peak(block.outputs[channel], block.frames) >= infiniteMagnitude) {
             cutAtBlowUp(block.outputs + channel, 1, block.frames);
             fault = Fault::runaway;
@@ -201,46 +201,46 @@ Fault VoicePool::runGroup(int group, const Block& block) noexcept {
     wide.outputs = laneOutputs_.data();
     groups_[group].hasRun = true;
     const bool trapped = !groups_[group].voices->run(wide);
-    std::array<Magnitude, maxLanes> peaks{};
-    for (int channel = 0; channel < block.channels; ++channel) {
-        if (trapped)
-            std::fill_n(laneOutputs_[channel], block.frames * lanes_, notSetByNote);
-        kernels().lanePeaks(peaks.data(), laneOutputs_[channel], lanes_, block.frames);
+    for (int channel = 0; trapped && channel < block.channels; ++channel)
+        std::fill_n(laneOutputs_[channel], block.frames * lanes_, notSetByNote);
+    for (LaneSet left = groups_[group].fading; left != 0; left &= left - 1) {
+        const int lane = std::countr_zero(left);
+        const Ramp fade = voices_[group * lanes_ + lane].fade;
+        for (int channel = 0; channel < block.channels; ++channel)
+            for (int frame = 0; frame < block.frames; ++frame)
+                laneOutputs_[channel][frame * lanes_ + lane] *= fade.at(block.start + frame);
     }
+
     Fault fault = Fault::none;
-    for (int lane = 0; lane < lanes_; ++lane)
-        fault = std::max(fault, inspect(group * lanes_ + lane, peaks[lane], block));
+    for (LaneSet left = mixGroup(group, block); left != 0; left &= left - 1)
+        fault = std::max(fault, containBlowUp(group * lanes_ + std::countr_zero(left), block));
+    if (fault != Fault::none)
+        mixGroup(group, block);
     for (int channel = 0; channel < block.channels; ++channel)
-        kernels().addLanes(laneSums_[channel], laneOutputs_[channel], &levels_[group * lanes_], lanes_,
-                           block.frames);
+        kernels().addScaled(block.outputs[channel], groupSum_[channel], 1, block.frames);
     return trapped ? Fault::trap : fault;
 }
 
-Fault VoicePool::inspect(int index, Magnitude peak, const Block& block) noexcept {
+LaneSet VoicePool::mixGroup(int group, const Block& block) noexcept {
+    LaneSet blownUp = 0;
+    for (int channel = 0; channel < block.channels; ++channel)
+        blownUp |= kernels().mixLanes(groupSum_[channel], &peaks_[group * lanes_], laneOutputs_[channel],
+                                      &levels_[group * lanes_], lanes_, block.frames);
+    return blownUp;
+}
+
+Fault VoicePool::containBlowUp(int index, const Block& block) noexcept {
     Voice& voice = voices_[index];
-    const bool blewUp = peak >= infiniteMagnitude;
-    if (voice.phase == Phase::asleep) {
-        voice.needsReset = voice.needsReset || blewUp;
+    voice.needsReset = true;
+    if (voice.phase == Phase::asleep)
         return Fault::none;
-    }
-    const int lane = index % lanes_;
-    if (blewUp)
-        peak = cutAtBlowUp(laneOutputs_.data(), block.channels, block.frames, lanes_, lane);
-    if (peak >= audibleMagnitude)
-        voice.lastHeard = now_;
-    if (peak >= floodingMagnitude)
-        voice.floodingUntil = now_ + sampleRate_;
-    if (voice.phase == Phase::fading)
-        for (int channel = 0; channel < block.channels; ++channel)
-            for (int frame = 0; frame < block.frames; ++frame)
-                laneOutputs_[channel][frame * lanes_ + lane] *= voice.fade.at(block.start + frame);
-    if (!blewUp)
-        return Fault::none;
+    const Magnitude peak = cutAtBlowUp(laneOutputs_.data(), block.channels, block.frames, lanes_, index % lanes_);
     // A fade that is already over keeps the lane quiet until it is retired.
     if (voice.phase != Phase::fading)
         fadeOut(index);
     voice.fade = Ramp::steady(0);
-    return now_ < voice.floodingUntil ? Fault::runaway : Fault::notFinite;
+    const bool flooded = std::max(peak, peaks_[index]) >= floodingMagnitude || now_ < voice.floodingUntil;
+    return flooded ? Fault::runaway : Fault::notFinite;
 }
 
 void VoicePool::retireQuietVoices() noexcept {
@@ -248,7 +248,12 @@ void VoicePool::retireQuietVoices() noexcept {
     const Frame patience = std::max<Frame>(sampleRate_ / 20, info_.memoryFrames);
     const Frame quietSince = (now_ - patience) / maxRunFrames * maxRunFrames;
     for (const int index : awake_) {
-        const Voice& voice = voices_[index];
+        Voice& voice = voices_[index];
+        const Magnitude peak = std::exchange(peaks_[index], 0);
+        if (peak >= audibleMagnitude)
+            voice.lastHeard = now_;
+        if (peak >= floodingMagnitude)
+            voice.floodingUntil = now_ + sampleRate_;
         if ((voice.phase == Phase::fading && voice.fade.end <= now_) ||
             (voice.phase == Phase::released && now_ >= patience && voice.lastHeard <= quietSince))
             putToSleep(index);

@@ -44,11 +44,13 @@ private:
     };
     struct Group {
         std::unique_ptr<VoiceGroup> voices;
-        int awake = 0;
+        LaneSet awake = 0;
+        LaneSet fading = 0;
         bool hasRun = false;
     };
 
     void write(int voice, int control, float value) noexcept;
+    LaneSet laneOf(int voice) const noexcept { return LaneSet{1} << (voice % lanes_); }
     float* noteValues(int voice) noexcept { return noteValues_.data() + voice * values_.size(); }
     int takeVoice() noexcept;
     void steal() noexcept;
@@ -56,7 +58,8 @@ private:
     void putToSleep(int voice) noexcept;
     void dropSleepers() noexcept;
     Fault runGroup(int group, const Block& block) noexcept;
-    Fault inspect(int voice, Magnitude peak, const Block& block) noexcept;
+    LaneSet mixGroup(int group, const Block& block) noexcept;
+    Fault containBlowUp(int voice, const Block& block) noexcept;
     void retireQuietVoices() noexcept;
 
     const NodeInfo& info_;
@@ -68,6 +71,8 @@ private:
     std::vector<Voice> voices_;
     /// Each voice's output gain; 0 while it sleeps.
     std::vector<float> levels_;
+    /// Each voice's peak since the last multiple of maxRunFrames.
+    std::vector<Magnitude> peaks_;
     /// The voices that are not asleep, oldest note first.
     std::vector<int> awake_;
     /// How many are held or released, and so count against the limit.
@@ -76,7 +81,7 @@ private:
     /// For each voice and control, what its note set, or NaN.
     std::vector<float> noteValues_;
     Buffers laneOutputs_;
-    Buffers laneSums_;
+    Buffers groupSum_;
     Frame now_ = 0;
 };
 

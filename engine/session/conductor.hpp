@@ -38,6 +38,8 @@ public:
     void edit(TimelineEdit edit);
     /// Nodes or connections have changed. Without a length, the crossfade takes half a beat.
     void rewire(std::optional<double> crossfadeSecs);
+    /// Whether the next flush has a new graph to plan.
+    bool isRewired() const { return rewired_; }
     /// Whether a rewiring with another crossfade is waiting, and must be flushed first.
     bool fadesOtherwise(std::optional<double> crossfadeSecs) const {
         return rewired_ && crossfadeSecs != crossfadeSecs_;

@@ -32,16 +32,30 @@ std::optional<int> findPort(std::string_view side, int channels, bool anyWidth, 
                                          text::excerpt(id), text::excerpt(name), side, side, numbered));
 }
 
+/// The last node of `path` feeds `again`. The message starts with that connection.
 [[noreturn]] void refuseCycle(const std::vector<std::string_view>& path, std::string_view again) {
     constexpr std::size_t mostNamed = 12;
     const auto first = static_cast<std::size_t>(std::find(path.begin(), path.end(), again) - path.begin());
-    std::string names;
+    std::string names = text::excerpt(path.back());
     for (std::size_t i = first; i < path.size(); ++i)
-        if (i - first < mostNamed || i + 1 == path.size())
-            names += text::excerpt(path[i]) + " -> ";
-        else if (i - first == mostNamed)
-            names += "... -> ";
-    throw std::runtime_error("the connections would form a cycle: " + names + text::excerpt(again));
+        if (i - first + 1 < mostNamed || i + 2 >= path.size())
+            names += " -> " + text::excerpt(path[i]);
+        else if (i - first + 1 == mostNamed)
+            names += " -> ...";
+    throw std::runtime_error("the connections would form a cycle: " + names);
+}
+
+template <typename Ends>
+Ends turnedRound(const Ends& ends) {
+    const auto& [node, port, farNode, farPort] = ends;
+    return {farNode, farPort, node, port};
+}
+
+/// The first entry whose key starts with `id`, or null.
+template <typename Map>
+const typename Map::key_type* firstEndsAt(const Map& map, const std::string& id) {
+    const auto found = map.lower_bound({id, "", "", ""});
+    return found != map.end() && std::get<0>(found->first) == id ? &found->first : nullptr;
 }
 
 template <typename Map>
@@ -155,9 +169,10 @@ void Patch::retype(Undo& undo, const std::string& id, std::shared_ptr<const audi
 void Patch::removeNode(Undo& undo, const std::string& id) {
     node(id);
     undo.erase(nodes_, id);
-    undo.eraseIf(connections_, [&](const auto& entry) {
-        return std::get<0>(entry.first) == id || std::get<2>(entry.first) == id;
-    });
+    while (const Ends* ends = firstEndsAt(connections_, id))
+        erase(undo, Ends(*ends));
+    while (const Ends* ends = firstEndsAt(incoming_, id))
+        erase(undo, turnedRound(*ends));
     undo.eraseIf(exposures_, [&](const auto& entry) { return entry.second.nodeId == id; });
 }
 
@@ -179,10 +194,16 @@ void Patch::connect(Undo& undo, const ipc::Connection& connection) {
     const auto old = connections_.find(ends);
     undo.set(connections_, ends,
              {connection.gain, old != connections_.end() ? old->second.serial : ++lastSerial_});
+    undo.set(incoming_, turnedRound(ends), {});
+}
+
+bool Patch::erase(Undo& undo, const Ends& ends) {
+    undo.erase(incoming_, turnedRound(ends));
+    return undo.erase(connections_, ends);
 }
 
 bool Patch::disconnect(Undo& undo, const ipc::Connection& connection) {
-    return undo.erase(connections_, checkedEnds(connection));
+    return erase(undo, checkedEnds(connection));
 }
 
 void Patch::expose(Undo& undo, const ipc::Exposure& exposure) {
@@ -193,10 +214,11 @@ void Patch::expose(Undo& undo, const ipc::Exposure& exposure) {
 void Patch::clear(Undo& undo) {
     undo.assign(nodes_, {});
     undo.assign(connections_, {});
+    undo.assign(incoming_, {});
     undo.assign(exposures_, {});
 }
 
-void Patch::refuseCycles(const std::vector<std::string>& starts) const {
+void Patch::refuseCycles(const std::vector<ipc::Connection>& added) const {
     std::map<std::string_view, bool> onPath;
     std::vector<std::string_view> path;
     std::vector<decltype(connections_)::const_iterator> nextWires;
@@ -209,8 +231,11 @@ void Patch::refuseCycles(const std::vector<std::string>& starts) const {
             nextWires.push_back(connections_.lower_bound({id, "", "", ""}));
         }
     };
-    for (const auto& start : starts)
-        for (enter(start); !path.empty();) {
+    // A node that nothing feeds is in no cycle, which spares a walk down a chain that grows at its head.
+    for (const auto& connection : added) {
+        if (firstEndsAt(incoming_, connection.fromNode) != nullptr)
+            enter(connection.toNode);
+        while (!path.empty()) {
             if (const auto wire = nextWires.back();
                 wire != connections_.end() && std::get<0>(wire->first) == path.back()) {
                 ++nextWires.back();
@@ -221,6 +246,7 @@ void Patch::refuseCycles(const std::vector<std::string>& starts) const {
                 nextWires.pop_back();
             }
         }
+    }
 }
 
 } // namespace rabatz::engine

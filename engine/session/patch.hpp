@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 #include <tuple>
+#include <variant>
 
 namespace rabatz::engine {
 
@@ -53,8 +54,8 @@ public:
     void expose(Undo& undo, const ipc::Exposure& exposure);
     void clear(Undo& undo);
 
-    /// Throws, with the nodes named, if a cycle can be reached from one of `starts`.
-    void refuseCycles(const std::vector<std::string>& starts) const;
+    /// Throws, with the nodes named, if one of these new connections has closed a cycle.
+    void refuseCycles(const std::vector<ipc::Connection>& added) const;
 
 private:
     /// From node, from port, to node, to port.
@@ -65,10 +66,13 @@ private:
     };
 
     Ends checkedEnds(const ipc::Connection& connection) const;
+    bool erase(Undo& undo, const Ends& ends);
     std::optional<Target> findControl(std::string_view nodeId, std::string_view name) const;
 
     Nodes nodes_;
     std::map<Ends, Strength> connections_;
+    /// The same connections, with the target's node and port first.
+    std::map<Ends, std::monostate> incoming_;
     std::map<std::string, ipc::Exposure, std::less<>> exposures_;
     std::uint64_t lastSerial_ = 0;
 };

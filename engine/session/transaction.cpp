@@ -186,7 +186,7 @@ void Transaction::restore(const std::string& name, const std::vector<ipc::ScoreE
 }
 
 std::vector<std::string> Transaction::commit(std::optional<double> crossfadeSecs) {
-    setup_.patch.refuseCycles(connectedNodes_);
+    setup_.patch.refuseCycles(newConnections_);
     auto instances = instantiate();
 
     undo_.keep();

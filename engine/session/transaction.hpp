@@ -93,7 +93,7 @@ private:
 
     std::map<std::string, std::string> resolvedTypes_;
     std::set<std::string> touchedNodes_;
-    std::vector<std::string> connectedNodes_;
+    std::vector<ipc::Connection> newConnections_;
     std::vector<Write> writes_;
     std::vector<TimelineEdit> timelineEdits_;
     std::vector<const audio::SampleFolder*> sampleFolders_;

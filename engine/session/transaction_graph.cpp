@@ -97,7 +97,7 @@ void Transaction::perform(const ipc::RemoveNode& command) {
 
 void Transaction::perform(const ipc::Connect& command) {
     setup_.patch.connect(undo_, command.connection);
-    connectedNodes_.push_back(command.connection.fromNode);
+    newConnections_.push_back(command.connection);
     rewired_ = true;
 }
 

@@ -1,5 +1,6 @@
 #include "engine/app/serve.hpp"
 
+#include "engine/app/flush_pace.hpp"
 #include "engine/app/room_inputs.hpp"
 #include "engine/app/stop_signal.hpp"
 #include "engine/io/input_opener.hpp"
@@ -114,9 +115,9 @@ private:
     }
 
     void step() {
-        const auto tasks = inbox_.wait(tick);
         Conductor& conductor = session_.conductor();
-        session_.advance(conductor.nextFrame());
+        const auto tasks = inbox_.wait(conductor.isRewired() ? 1ms : tick);
+        paced([&] { session_.advance(conductor.nextFrame()); });
         for (const auto& task : tasks)
             task();
         if (conductor.link().backlog() < mostBacklog)
@@ -127,9 +128,9 @@ private:
         const Frame soon =
             conductor.link().firstOpenFrame() + device_.blockSize() + device_.sampleRate() / 150;
         inputs_.update(soon);
-        if (score_)
+        if (score_ && score_->nextFrame())
             score_->pollThrough(soon, [this](const std::string& line) { log_.warning(line); });
-        session_.flush();
+        paced([&] { session_.flush(); });
 
         const auto now = Clock::now();
         if (state_)
@@ -138,6 +139,13 @@ private:
             nextReport_ = now + timeBetweenReports;
             report();
         }
+    }
+
+    /// Does work that flushes, unless a new graph is waiting and it is too soon to plan another.
+    template <typename Work>
+    void paced(const Work& work) {
+        if (!session_.conductor().isRewired() || !pace_.isResting())
+            pace_.time(work);
     }
 
     bool tryToAnswer(Job& job) {
@@ -154,7 +162,7 @@ private:
         if (options_.greeting)
             for (const auto& line : warningWatch_.news(reply->warnings))
                 log_.warning(line);
-        session_.flush();
+        paced([&] { session_.flush(); });
         server_->reply(job.client, std::move(*reply));
         return true;
     }
@@ -252,6 +260,7 @@ private:
     std::optional<ipc::SocketServer> server_;
     ProblemWatch problemWatch_;
     ProblemWatch warningWatch_;
+    FlushPace pace_;
     Clock::time_point nextReport_;
     bool shutdownAsked_ = false;
 };

@@ -11,7 +11,7 @@ namespace rabatz::audio {
 class Encoder {
 public:
     /// Lossy encoders give the same bytes only for the same cuts, so callers write this many frames
-    /// at a time where that matters, and never more.
+    /// at a time where that matters, and never more than mostFrames.
     static constexpr int chunkFrames = 4096;
 
     /// Creates `path` in the format that the extension of `shownAs` names. A refusal touches no file.
@@ -20,6 +20,8 @@ public:
                                            bool overwrite);
     virtual ~Encoder() = default;
 
+    /// How many frames a write may take, and takes at the least cost.
+    virtual int mostFrames() const { return chunkFrames; }
     virtual void write(const float* interleaved, int frames) = 0;
     /// Makes the file valid as it stands.
     virtual void checkpoint() = 0;

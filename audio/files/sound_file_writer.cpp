@@ -11,8 +11,7 @@
 namespace rabatz::audio {
 
 SoundFileWriter::SoundFileWriter(const std::filesystem::path& path, int sampleRate, int channels)
-    : target_(path), channels_(channels),
-      pending_(static_cast<std::size_t>(channels) * Encoder::chunkFrames) {
+    : target_(path), channels_(channels) {
     std::error_code error;
     if (const auto status = std::filesystem::status(path, error); std::filesystem::exists(status)) {
         if (!std::filesystem::is_regular_file(status))
@@ -23,6 +22,7 @@ SoundFileWriter::SoundFileWriter(const std::filesystem::path& path, int sampleRa
     std::random_device random;
     temporary_ = target_.parent_path() / fmt::format(".rabatz-{:08x}{:08x}.part", random(), random());
     encoder_ = Encoder::create(temporary_, path, sampleRate, channels, false);
+    pending_.resize(static_cast<std::size_t>(channels) * encoder_->mostFrames());
 }
 
 SoundFileWriter::~SoundFileWriter() {
@@ -32,11 +32,11 @@ SoundFileWriter::~SoundFileWriter() {
 
 void SoundFileWriter::write(const float* const* samples, int frames) {
     for (int done = 0; done < frames;) {
-        const int count = std::min(frames - done, Encoder::chunkFrames - pendingFrames_);
+        const int count = std::min(frames - done, encoder_->mostFrames() - pendingFrames_);
         interleave(samples, channels_, done, count, pending_.data() + pendingFrames_ * channels_);
         done += count;
         pendingFrames_ += count;
-        if (pendingFrames_ == Encoder::chunkFrames)
+        if (pendingFrames_ == encoder_->mostFrames())
             flush();
     }
 }

@@ -1,6 +1,7 @@
 #include "audio/files/encoder.hpp"
 #include "audio/files/wav_header.hpp"
 
+#include <algorithm>
 #include <bit>
 
 namespace rabatz::audio {
@@ -16,6 +17,9 @@ public:
         : file_(std::move(file)), sampleRate_(sampleRate), channels_(channels) {
         checkpoint();
     }
+
+    /// Writes of 256 KiB cost the kernel half as much as ones of 32 KiB.
+    int mostFrames() const override { return std::max(chunkFrames, 65536 / channels_); }
 
     void write(const float* interleaved, int frames) override {
         file_->writeAt(end(), interleaved, sizeof(float) * channels_ * frames);

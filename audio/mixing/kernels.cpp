@@ -35,7 +35,8 @@ struct LaneMixer {
     template <int... Index>
     RABATZ_LOOP void addNeighbours(Floats& out, const Floats& a, const Floats& b,
                                    std::integer_sequence<int, Index...> /*indices*/) {
-        out = __builtin_shufflevector(a, b, (2 * Index)...) + __builtin_shufflevector(a, b, (2 * Index + 1)...);
+        out =
+            __builtin_shufflevector(a, b, (2 * Index)...) + __builtin_shufflevector(a, b, (2 * Index + 1)...);
     }
 
     /// Packs so many frames into one vector, each as Width / Frames partial sums. Frames beyond `last`
@@ -50,7 +51,8 @@ struct LaneMixer {
             addNeighbours(out, early, late, std::make_integer_sequence<int, Width>());
         } else {
             for (int i = 0; i < vectors; ++i) {
-                const Ints bits = *reinterpret_cast<const Ints*>(in + std::min(frame, last) * Lanes + i * Width);
+                const Ints bits =
+                    *reinterpret_cast<const Ints*>(in + std::min(frame, last) * Lanes + i * Width);
                 const Ints magnitude = bits & 0x7FFFFFFF;
                 const Ints peak = mixer.peaks[i];
                 mixer.peaks[i] = magnitude > peak ? magnitude : peak;

@@ -27,7 +27,8 @@ struct Kernels {
     /// Writes each frame's sum of 1, 4, 8, 16 or 32 lanes, each times its gain, to `out`, which has room
     /// for a multiple of 16 frames. A lane whose gain is 0 is left out, even if it holds NaN.
     /// Returns the lanes that hold NaN or infinity, and raises `peaks` to the peaks of the others.
-    LaneSet (*mixLanes)(float* out, Magnitude* peaks, const float* in, const float* gains, int lanes, int frames);
+    LaneSet (*mixLanes)(float* out, Magnitude* peaks, const float* in, const float* gains, int lanes,
+                        int frames);
 };
 
 /// The kernels for the widest vectors that this CPU has.

@@ -234,7 +234,8 @@ Fault VoicePool::containBlowUp(int index, const Block& block) noexcept {
     voice.needsReset = true;
     if (voice.phase == Phase::asleep)
         return Fault::none;
-    const Magnitude peak = cutAtBlowUp(laneOutputs_.data(), block.channels, block.frames, lanes_, index % lanes_);
+    const Magnitude peak =
+        cutAtBlowUp(laneOutputs_.data(), block.channels, block.frames, lanes_, index % lanes_);
     // A fade that is already over keeps the lane quiet until it is retired.
     if (voice.phase != Phase::fading)
         fadeOut(index);

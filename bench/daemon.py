@@ -26,7 +26,9 @@ class Daemon:
         flags = ["--audio", "null", "--midi", "none", "--socket", self.path, "--dsp-dir", home / "dsp"]
         environment = {"HOME": str(home), "XDG_CACHE_HOME": str(home), "PATH": os.environ["PATH"]}
         self.started = time.perf_counter()
-        self._process = subprocess.Popen([program, *map(str, flags)], env=environment, stderr=subprocess.DEVNULL)
+        self._process = subprocess.Popen(
+            [program, *map(str, flags)], env=environment, stderr=subprocess.DEVNULL
+        )
         self._socket = socket.socket(socket.AF_UNIX)
         self._replies = self._socket.makefile()
 

@@ -21,7 +21,8 @@ void playLive(const std::string& score, const std::filesystem::path& home, doubl
     options.backend = audio::Backend::null;
     options.log = [](const std::string& /*line*/) {};
     BareHost host;
-    engine::Session session({{options.sampleRate, options.channels}, home / "dsp", home / "cache", true}, host);
+    engine::Session session({{options.sampleRate, options.channels}, home / "dsp", home / "cache", true},
+                            host);
     // Made last, so that it stops before the session ends.
     audio::Device device(options);
     const auto refuse = [](const std::string& line) { throw std::runtime_error(line); };

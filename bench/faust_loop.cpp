@@ -33,8 +33,8 @@ void timeSum(const Job& job, int channels, const Run& run) {
         for (int instance = 0; instance < job.instances; ++instance) {
             run(instance, sound.data());
             for (int channel = 0; channel < channels; ++channel)
-                (instance == 0 ? kernels.scale : kernels.addScaled)(channels == 1 ? out : sum[channel],
-                                                                    sound[channel], bench::voiceGain, blockFrames);
+                (instance == 0 ? kernels.scale : kernels.addScaled)(
+                    channels == 1 ? out : sum[channel], sound[channel], bench::voiceGain, blockFrames);
         }
         for (int frame = 0; channels == 2 && frame < blockFrames; ++frame) {
             out[2 * frame] = sum[0][frame];
@@ -62,8 +62,8 @@ void timeLibfaust(const Job& job) {
 }
 
 void timeRabatz(const Job& job) {
-    const auto type = faust::load(
-        faust::compile(faust::StagedSources({{job.file, text::readFile(job.file), {}, ""}}), bench::sampleRate));
+    const auto type = faust::load(faust::compile(
+        faust::StagedSources({{job.file, text::readFile(job.file), {}, ""}}), bench::sampleRate));
     const audio::NodeInfo& info = type->info();
     std::vector<std::unique_ptr<audio::VoiceGroup>> instances;
     for (int i = 0; i < job.instances; ++i) {
@@ -73,8 +73,9 @@ void timeRabatz(const Job& job) {
             instance->setControl(0, gate, 1);
         }
     }
-    timeSum(job, info.outputs,
-            [&](int i, float* const* out) { instances[i]->run({nullptr, out, blockFrames, info.outputs, 0}); });
+    timeSum(job, info.outputs, [&](int i, float* const* out) {
+        instances[i]->run({nullptr, out, blockFrames, info.outputs, 0});
+    });
 }
 
 } // namespace

@@ -53,4 +53,6 @@ def live(rig: Rig) -> Iterator[Row]:
     work = f"{SLOTS} slots and {POOLS * VOICES_EACH} voices live under edits, 99.9th percentile of a callback"
     ours = f"{figure(slow)} ms (median {figure(1000 * result['median_callback'])} ms)"
     ours += f", {result['late_events']} late events"
-    yield Row(work, ours, f"a block: {figure(block)} ms", f"{figure(slow / block)} of it", "< 0.5", slow < block / 2)
+    yield Row(
+        work, ours, f"a block: {figure(block)} ms", f"{figure(slow / block)} of it", "< 0.5", slow < block / 2
+    )

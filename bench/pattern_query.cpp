@@ -13,7 +13,9 @@ namespace {
 using namespace rabatz::pattern;
 
 void timeQueries(const std::string& text, double seconds, std::int64_t queriesInCycle) {
-    const auto since = [](std::clock_t start) { return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC; };
+    const auto since = [](std::clock_t start) {
+        return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+    };
 
     Tree tree;
     tree.op = Op::Mini;

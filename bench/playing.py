@@ -7,12 +7,11 @@ import numpy as np
 import scores
 import scsynth
 import soundfile
+from rabatz import krs
+from rabatz.signal.transpile import transpile
 from rig import RATE, ROOT, Player, Rig, audible, steady
 from scores import CYCLE_SECONDS, RELEASE_SECONDS, SMOOTHED_VOICE, VOICE
 from table import Row, figure, growth, speed_up
-
-from rabatz import krs
-from rabatz.signal.transpile import transpile
 
 HELD = 256
 NOTES_A_SECOND = 200
@@ -50,7 +49,9 @@ def scsynth_held(rig: Rig) -> Player:
 def hand_written(rig: Rig) -> Player:
     program = rig.scratch / "hand_lanes"
     flags = ["-std=c++20", "-O3", "-march=native", "-ffast-math", f"-I{ROOT}"]
-    subprocess.run(["g++", *flags, ROOT / "bench/peers/hand_lanes.cpp", "-lsndfile", "-o", program], check=True)
+    subprocess.run(
+        ["g++", *flags, ROOT / "bench/peers/hand_lanes.cpp", "-lsndfile", "-o", program], check=True
+    )
     return rig.self_timed(program, HELD)
 
 
@@ -75,7 +76,9 @@ def modulated(rig: Rig) -> Iterator[Row]:
             (steady(rig.rabatz(scores.held_notes(source, HELD))), 30),
             (bare_loop(rig, "libfaust", source, HELD), 2),
         )
-        yield speed_up(f"{HELD} voices {work}, a voice and frame", "ns", ours / HELD, "libfaust", theirs / HELD, 5)
+        yield speed_up(
+            f"{HELD} voices {work}, a voice and frame", "ns", ours / HELD, "libfaust", theirs / HELD, 5
+        )
 
 
 def notes(rig: Rig) -> Iterator[Row]:
@@ -117,7 +120,8 @@ def single(rig: Rig) -> Iterator[Row]:
 def nodes(rig: Rig) -> Iterator[Row]:
     """256 separate nodes, against a bare loop over the same code"""
     ours, bare = rig.race(
-        (steady(rig.rabatz(scores.separate_nodes(VOICE, HELD))), 8), (bare_loop(rig, "rabatz", VOICE, HELD), 8)
+        (steady(rig.rabatz(scores.separate_nodes(VOICE, HELD))), 8),
+        (bare_loop(rig, "rabatz", VOICE, HELD), 8),
     )
     work = f"{HELD} separate nodes into a dac, a node and frame"
     yield growth(work, "ns", ours / HELD, "a bare loop", bare / HELD, 1.15)

@@ -4,12 +4,11 @@ import statistics
 import time
 from collections.abc import Iterator
 
+import rabatz
 from daemon import Daemon
+from rabatz import krs
 from rig import Rig
 from table import Row, deadline
-
-import rabatz
-from rabatz import krs
 
 TARGETS_MS = {"changed": 300, "unchanged": 30}
 
@@ -44,7 +43,7 @@ def measure(kr: rabatz.Mixer, voices: int, runs: int) -> dict[str, list[float]]:
 def redefine(rig: Rig) -> Iterator[Row]:
     """redefining a playing Python synth"""
     with Daemon(rig.engine, rig.home()) as daemon:
-        kr = rabatz.connect(daemon.path)
+        kr = rabatz.connect(daemon.path, start=False)
         for voices in (0, 8):
             for case, times in measure(kr, voices, 2 * rig.rounds).items():
                 work = f"Redefining a Python synth{f' of {voices} voices' if voices else ''}, {case}"

@@ -47,7 +47,11 @@ def time_saves(rig: Rig, program: str, voices: int | None) -> list[float]:
 
 def reload(rig: Rig) -> Iterator[Row]:
     """from saving a FAUST file to its sound, against a bare compile"""
-    for name, program, voices in [("voice", VOICE, None), ("voice, on 64 voices,", VOICE, 64), ("reverb", REVERB, None)]:
+    for name, program, voices in [
+        ("voice", VOICE, None),
+        ("voice, on 64 voices,", VOICE, 64),
+        ("reverb", REVERB, None),
+    ]:
         heard, bare = time_saves(rig, program, voices)
         yield Row(
             f"From saving a {name} to its sound",
@@ -81,5 +85,9 @@ def cache(rig: Rig) -> Iterator[Row]:
 
     one_run()  # fills the cache
     runs = [one_run() for _ in range(rig.rounds)]
-    yield deadline("Loading a cached type", statistics.median(load for loads, _ in runs for load in loads), 10)
-    yield deadline(f"From launch until {FILES} cached files are ready", statistics.median(run[1] for run in runs), 500)
+    yield deadline(
+        "Loading a cached type", statistics.median(load for loads, _ in runs for load in loads), 10
+    )
+    yield deadline(
+        f"From launch until {FILES} cached files are ready", statistics.median(run[1] for run in runs), 500
+    )

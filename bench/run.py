@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from importlib import metadata
 from pathlib import Path
 
 import graphs
@@ -49,12 +50,13 @@ def version(*command: str) -> str:
 
 def machine() -> str:
     cpu = Path("/proc/cpuinfo").read_text()
-    model = re.search(r"model name\s*: (.*)", cpu)
-    vectors = next((name for flag, name in [("avx512f", " with AVX-512"), ("avx2", " with AVX2")] if flag in cpu), "")
+    model = next(iter(re.findall(r"model name\s*: (.*)", cpu)), platform.machine())
+    vectors = " with AVX-512" if "avx512f" in cpu else " with AVX2" if "avx2" in cpu else ""
+    system = platform.freedesktop_os_release()["PRETTY_NAME"]
     return (
-        f"Measured on {len(os.sched_getaffinity(0))} cores of {model[1] if model else platform.machine()}{vectors}, "
-        f"under {platform.freedesktop_os_release()['PRETTY_NAME']},\nwith scsynth {version('scsynth', '-v')}, "
-        f"libfaust {version('faust', '-v')}, Node.js {version('node', '-v')} "
+        f"Measured on {len(os.sched_getaffinity(0))} cores of {model}{vectors}, under {system},\n"
+        f"with scsynth {version('scsynth', '-v')}, libfaust {version('faust', '-v')}, "
+        f"Node.js {version('node', '-v')}, gen-dsp {metadata.version('gen-dsp')} "
         f"and g++ {version('g++', '--version')}."
     )
 

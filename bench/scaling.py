@@ -78,7 +78,10 @@ def one_by_one(rig: Rig) -> Iterator[Row]:
             return spent
 
         add_few, remove_few, add_many, remove_many = rig.medians(
-            lambda: add(FEW_NODES), lambda: remove(FEW_NODES), lambda: add(MANY_NODES), lambda: remove(MANY_NODES)
+            lambda: add(FEW_NODES),
+            lambda: remove(FEW_NODES),
+            lambda: add(MANY_NODES),
+            lambda: remove(MANY_NODES),
         )
     for verb, many, few in [("added and connected", add_many, add_few), ("removed", remove_many, remove_few)]:
         work = f"{MANY_NODES:,} nodes {verb} live, one by one"

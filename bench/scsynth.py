@@ -112,11 +112,15 @@ def _bundle(seconds: float, command: Command) -> bytes:
     return _sized(b"#bundle\0" + struct.pack(">Q", round(seconds * 2**32)) + _sized(message))
 
 
-def player(rig: Rig, synth: SynthDef, commands: Callable[[float], Iterable[Timed]], channels: int = 1) -> Player:
+def player(
+    rig: Rig, synth: SynthDef, commands: Callable[[float], Iterable[Timed]], channels: int = 1
+) -> Player:
     """Whole runs of scsynth. `commands` gives the score for a length."""
 
     def play(seconds: float) -> Take:
-        timed = sorted((entry for entry in commands(seconds) if entry[0] < seconds), key=lambda entry: entry[0])
+        timed = sorted(
+            (entry for entry in commands(seconds) if entry[0] < seconds), key=lambda entry: entry[0]
+        )
         # The render ends with its last command.
         whole: list[Timed] = [(0, ["/d_recv", bytes(synth)]), *timed, (seconds, ["/c_set", 0, 0.0])]
         score = rig.file(".osc", b"".join(_bundle(*entry) for entry in whole))

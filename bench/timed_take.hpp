@@ -33,12 +33,13 @@ void printTimedTake(const std::string& path, int channels, double seconds, const
     _mm_setcsr(_mm_getcsr() | 0x8040);
 #endif
     SF_INFO format{0, sampleRate, channels, SF_FORMAT_WAV | SF_FORMAT_FLOAT, 0, 0};
-    const std::unique_ptr<SNDFILE, int (*)(SNDFILE*)> file(sf_open(path.c_str(), SFM_WRITE, &format), sf_close);
+    const std::unique_ptr<SNDFILE, int (*)(SNDFILE*)> file(sf_open(path.c_str(), SFM_WRITE, &format),
+                                                           sf_close);
     if (!file)
         throw std::runtime_error(sf_strerror(nullptr));
     sf_command(file.get(), SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);
 
-    constexpr int chunkFrames = 16 * blockFrames;
+    const int chunkFrames = 65536 / channels;
     std::vector<float> chunk(static_cast<std::size_t>(chunkFrames) * channels);
     const auto cpuSecondsFor = [&](double length) {
         const std::clock_t began = std::clock();

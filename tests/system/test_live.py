@@ -193,3 +193,16 @@ def test_clients_that_flood_never_read_or_vanish_harm_no_other(studio):
     assert all(flood.receive()["status"] == "Ok" for _ in range(2000))
     engine.do({"type": "stop_recording"})
     assert roughness(read_take(studio.home / "take.wav"), 220) < 1e-4
+
+
+def test_every_edit_of_a_quick_series_is_heard_with_no_request_to_follow_it(studio):
+    engine = studio.start()
+    engine.do(
+        define("step", "process = 1 / 1024;"), patch(cables=[]), {"cmd": "Subscribe", "topics": ["meters"]}
+    )
+    editor, names = studio.connect(), [f"n{i}" for i in range(512)]
+    for name in names:
+        editor.do({"type": "add_node", **node(name, "step")}, {"type": "connect", **cable(name, "out")})
+    eventually(lambda: next_notice(engine, "meters")["peak"][0] == 0.5)
+    editor.do(*({"type": "remove_node", "id": name} for name in names[128:]))
+    eventually(lambda: next_notice(engine, "meters")["peak"][0] == 0.125)

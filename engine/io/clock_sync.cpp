@@ -42,8 +42,9 @@ std::optional<SteerTransport> ClockSync::steer(const Transport& transport, Frame
     lastSteered_ = time;
     const double bend =
         follower_.quiet(time) ? 0 : std::clamp(gap * 60 / secondsToCloseGap, -mostBend * bpm, mostBend * bpm);
-    const double steered = std::clamp(bpm + bend, ipc::minBpm, ipc::maxBpm);
-    return steered != transport.bpm() ? std::optional(SteerTransport{true, steered, {}}) : std::nullopt;
+    if (bpm == transport.bpm() && bend == transport.bend())
+        return std::nullopt;
+    return SteerTransport{true, bpm, {}, 0, bend};
 }
 
 } // namespace rabatz::engine

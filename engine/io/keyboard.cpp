@@ -18,6 +18,14 @@ void applyVelocity(const audio::NodeInfo& info, int velocity, pattern::Play& pla
     cue.level = static_cast<float>(velocity / fullMidiValue);
 }
 
+/// The samples in name order, from the note that drum pads start on.
+std::optional<std::string> sampleOfPad(const audio::SampleBank& samples, int note) {
+    constexpr int firstPad = 36;
+    const auto names = samples.names();
+    const auto index = static_cast<std::size_t>(note - firstPad);
+    return index < names.size() ? std::optional(names[index]) : std::nullopt;
+}
+
 } // namespace
 
 void Keyboard::receive(std::span<const std::uint8_t> message) {
@@ -41,7 +49,10 @@ void Keyboard::press(Key key, int velocity) {
         return;
     pattern::Play play;
     play.node = mapping->second;
-    play.note = key.second;
+    if (setup.patch.node(play.node).typeId == "sampler")
+        play.sample = sampleOfPad(session_.conductor().samples(), key.second);
+    else
+        play.note = key.second;
     Cue cue;
     cue.note = nextNote_++;
     applyVelocity(setup.patch.node(play.node).type->info(), velocity, play, cue);

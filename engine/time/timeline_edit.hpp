@@ -21,6 +21,7 @@ struct SteerTransport {
     /// Jumps to this beat. The onsets since `fromBeat` are played at once.
     std::optional<double> beat;
     double fromBeat = 0;
+    double bend = 0;
 };
 
 /// Forgets every slot, as a loaded session does.

@@ -146,8 +146,7 @@ void Timeline::perform(const DirectCue& step) {
 }
 
 void Timeline::perform(const SteerTransport& step) {
-    if (step.bpm)
-        transport_.setBpm(frame_, *step.bpm);
+    transport_.setBpm(frame_, step.bpm.value_or(transport_.bpm()), step.bend);
     if (step.beat || (transport_.running() && !step.running)) {
         notes_.release(std::nullopt, frame_);
         notes_.lowerGates(std::nullopt, frame_);

@@ -36,7 +36,7 @@ Ticks Transport::perBeat() const {
 
 void Transport::updateRates() {
     perCycle_ = perBeat() / exactBeats_.den() * exactBeats_.num();
-    perFrame_ = Ticks{2} * std::llround(bpm_ * bpmSteps) * exactBeats_.den();
+    perFrame_ = Ticks{2} * std::llround((bpm_ + bend_) * bpmSteps) * exactBeats_.den();
 }
 
 Frame Transport::nearestFrame(Ticks position) const {
@@ -58,9 +58,10 @@ Rational Transport::floorToGrid(Ticks position, std::int64_t grid) const {
     return Rational::reduce(pattern::floorDiv(position * grid, perCycle_), grid);
 }
 
-void Transport::setBpm(Frame frame, double bpm) {
+void Transport::setBpm(Frame frame, double bpm, double bend) {
     locate(frame, positionAt(frame));
     bpm_ = bpm;
+    bend_ = bend;
     updateRates();
 }
 

@@ -20,6 +20,7 @@ public:
 
     int sampleRate() const { return sampleRate_; }
     double bpm() const { return bpm_; }
+    double bend() const { return bend_; }
     double beatsPerCycle() const { return beatsPerCycle_; }
     bool running() const { return running_; }
 
@@ -44,7 +45,8 @@ public:
     Ticks ticksPerFrame() const { return perFrame_; }
 
     // Each of these keeps the position on `frame`.
-    void setBpm(Frame frame, double bpm);
+    /// `bend` is played on top of the tempo, to close a gap to an external clock.
+    void setBpm(Frame frame, double bpm, double bend = 0);
     /// Returns the factor by which the unit's count of any position has grown.
     Rational setBeatsPerCycle(Frame frame, double beats);
     void setRunning(Frame frame, bool running);
@@ -57,6 +59,7 @@ private:
 
     int sampleRate_;
     double bpm_ = 120;
+    double bend_ = 0;
     double beatsPerCycle_ = 4;
     Rational exactBeats_ = 4;
     bool running_ = true;

@@ -9,9 +9,9 @@ from rabatz import krp, krs
 from rabatz.mixer import using
 
 
-def follow(manual, kr):
+def follow(manual, kr, fewest=4):
     blocks = re.findall(r"```(python|pycon)\n(.*?)```", (ROOT / "docs" / manual).read_text(), re.DOTALL)
-    assert len(blocks) > 3
+    assert len(blocks) >= fewest
     names = {"kr": kr, "krp": krp, "krs": krs}
     for kind, code in blocks:
         if kind == "python":
@@ -27,6 +27,14 @@ def test_the_tutorial(live):
     with using(live):
         follow("tutorial.md", live)
     assert rms(sound("first.wav")) > 0.03
+
+
+def test_the_readme_follows_on_from_the_example(kr):
+    with using(kr):
+        exec((ROOT / "examples/groove.py").read_text(), {})
+    follow("../README.md", kr, fewest=1)
+    kr.wait(1.25)
+    assert max(kr.status()["audio"]["peak"]) > 0.01
 
 
 def test_the_reference(kr):

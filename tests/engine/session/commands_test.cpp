@@ -1,6 +1,7 @@
 #include "tests/engine/session/stage.hpp"
 
 #include "audio/files/sound_file_writer.hpp"
+#include "engine/io/keyboard.hpp"
 #include "ipc/encode.hpp"
 
 namespace rabatz::test {
@@ -153,6 +154,24 @@ TEST_CASE("a sample rings past its event, until a legato or a hush ends it") {
     CHECK(heard[2000] > 0.3);
     CHECK((heard[9000] > 0.3) == !legato);
     CHECK(heard.back() == 0);
+}
+
+TEST_CASE("pads play a sampler's samples in name order, at their velocity") {
+    Stage stage;
+    writeSteadySample(stage.folder(), "hum");
+    stage.send(R"({"type":"load_samples","dir":"kit"})");
+    stage.send(graphJson({nodeJson("s", "sampler")}, "s>out"));
+    stage.send(R"({"type":"midi_notes","channel":9,"node":"s"})");
+    engine::Keyboard pads(stage.session());
+    const auto levelAfter = [&](std::uint8_t note, std::uint8_t velocity, Frame frame) {
+        pads.receive(std::array<std::uint8_t, 3>{0x99, note, velocity});
+        return stage.finish(frame).back();
+    };
+    CHECK(levelAfter(35, 127, 1000) == 0);
+    CHECK(levelAfter(37, 127, 2000) == 0);
+    const float loud = levelAfter(36, 127, 3000);
+    CHECK(loud > 0.3);
+    CHECK(levelAfter(36, 32, 4000) == Approx(loud * (1 + 32.0 / 127)));
 }
 
 TEST_CASE("a saved session rebuilds the state and the sound") {

@@ -20,6 +20,11 @@ def start_jack_rec(room, seconds):
     return take, room.studio.spawn("jack_rec", "-f", take, "-d", seconds, "-b", 32, "-B", 1 << 20, OUTPUT)
 
 
+def read_jack_rec(take):
+    """Leaves out the silence that jack_rec may record before its connection is made."""
+    return np.trim_zeros(read_take(take), "f")
+
+
 def is_lost(engine):
     return "the audio device (jack) is lost" in engine.problems()
 
@@ -46,7 +51,7 @@ def test_onsets_are_spaced_exactly_as_in_a_render(studio):
             engine.do(rhythm)
             time.sleep(0.013)
         length = frame_of(engine) / RATE + 1
-    live = read_take(take)
+    live = read_jack_rec(take)
     rendered = studio.render(score, length)[:, 0]
 
     heard, expected = onsets(live), onsets(rendered)
@@ -73,8 +78,8 @@ def test_swaps_do_not_click(studio):
             turn += 1
             engine.do(graph(turn))
             time.sleep((0.03, 0.15)[turn % 2])
-    samples = read_take(take)
-    assert np.ptp(np.abs(samples[: 2 * RATE]).reshape(-1, 480).max(axis=1)) > 0.3
+    samples = read_jack_rec(take)
+    assert np.ptp(np.abs(samples[:RATE]).reshape(-1, 480).max(axis=1)) > 0.3
     assert roughness(samples, 220) < 1e-3
 
 
@@ -87,7 +92,7 @@ def test_the_engine_takes_the_rate_of_the_device(studio):
         take, recorder = start_jack_rec(room, 1)
         recorder.wait(30)
     assert soundfile.info(take).samplerate == 44100
-    assert strength(read_take(take), 1000, 44100) == pytest.approx(1, abs=0.01)
+    assert strength(read_jack_rec(take), 1000, 44100) == pytest.approx(1, abs=0.01)
     assert "44100 Hz, not 48000" in studio.log.read_text()
 
 
@@ -131,7 +136,7 @@ def test_time_goes_on_while_jack_is_dead_and_the_sound_returns_with_it(studio):
         eventually(lambda: room.is_connected(OUTPUT, "system:playback_1") and backend_of(engine) == "jack")
         take, recorder = start_jack_rec(room, 1)
         recorder.wait(30)
-        assert strength(read_take(take), 1000, 44100) == pytest.approx(1, abs=0.02)
+        assert strength(read_jack_rec(take), 1000, 44100) == pytest.approx(1, abs=0.02)
         eventually(lambda: engine.problems() == "")
         assert_stops_promptly(studio, engine)
 

@@ -8,7 +8,11 @@ endif()
 # Under a sanitizer, the allocation count has no malloc of its own to count with, and the comparison
 # with libfaust runs only generated code, which is not instrumented.
 if(RABATZ_SANITIZE)
-  set(test_filter "~[watchdog]~[differential]")
+  set(test_filter "~[.]~[watchdog]~[differential]")
+endif()
+# libjack cancels its threads at any instruction, which ThreadSanitizer's own runtime does not survive.
+if(RABATZ_SANITIZE MATCHES thread)
+  string(APPEND test_filter "~[jack]")
 endif()
 
 foreach(folder text pattern audio signal faust ipc engine)

@@ -32,13 +32,15 @@ struct MidiClient::Library {
 
     static void onMessage(double /*delta*/, std::vector<unsigned char>* message, void* self) {
         host::uninterrupted([&] {
-            if (!message->empty())
+            if (!message->empty() && static_cast<Library*>(self)->receiving)
                 static_cast<Library*>(self)->receiver(*message, std::chrono::steady_clock::now());
         });
     }
 
     std::string error;
     MidiInput::Receiver receiver;
+    /// Hands `receiver` to the driver's thread, which is running already.
+    std::atomic<bool> receiving = false;
     std::optional<RtMidiIn> in;
     std::optional<RtMidiOut> out;
 };
@@ -97,6 +99,7 @@ std::vector<std::string> MidiClient::portNames() {
 void MidiClient::open(const std::string& peer, MidiInput::Receiver receiver) {
     if (library_->in) {
         library_->receiver = std::move(receiver);
+        library_->receiving = true;
         library_->in->ignoreTypes(true, false, true);
         library_->in->setCallback(Library::onMessage, library_.get());
     }

@@ -90,7 +90,9 @@ void Timeline::collectOnsets(Slot& slot, Rational from, Rational to, Ticks stop,
                  {Cue::Kind::onset, slot.owner, frame, value, 0, frame, 1, begin, event.end + slot.origin}});
         }
     } catch (const std::runtime_error& error) {
-        slot.failure = std::make_shared<std::string>(error.what());
+        // The text names the span, so a new one for each would fill the log.
+        if (!slot.failure)
+            slot.failure = std::make_shared<std::string>(error.what());
         slot.failedOn = frame_;
     }
 }

@@ -15,7 +15,7 @@ public:
         ipc::CompiledPattern pattern;
         /// The cycle that is the pattern's cycle 0.
         std::int64_t origin = 0;
-        /// Why it last failed to give its events, and when.
+        /// Why it first failed to give its events, and when it last did.
         std::shared_ptr<const std::string> failure;
         Frame failedOn = 0;
     };

@@ -247,6 +247,19 @@ TEST_CASE("a gate that a slot left up comes down") {
     CHECK(changesIn(stage.finish(15000)) == std::vector<Frame>{0, down});
 }
 
+TEST_CASE("a slot that is too dense for the tempo is named, and the others play on") {
+    Stage stage({8000, 1});
+    stage.send(R"({"cmd":"SetBeatsPerCycle","beats":0.0001})");
+    stage.send(miniJson("1*100000", R"("label":"nowhere")", "dense"));
+    stage.send(miniJson("60/10000", toMidi));
+    stage.goTo(2000);
+    const auto problem = stage.problems();
+    CHECK_THAT(problem, mentions("slot dense is losing events"));
+    stage.finish(4100);
+    CHECK(stage.problems() == problem);
+    CHECK(stage.noteOns() == Notes{{0, 60}, {4000, 60}});
+}
+
 TEST_CASE("after a stall, playing resumes in phase with no burst") {
     Stage stage({8000, 1, true});
     stage.send(miniJson("0 .. 15", toMidi));

@@ -3,6 +3,7 @@
 import json
 import subprocess
 from collections.abc import Iterator
+from pathlib import Path
 
 import scores
 from rig import BLOCK, RATE, Message, Rig
@@ -45,7 +46,7 @@ def live(rig: Rig) -> Iterator[Row]:
         *map(slot, range(SLOTS)),
         *(edit(step) | {"at": (step + 1) / EDITS_A_SECOND} for step in range((SECONDS - 1) * EDITS_A_SECOND)),
     ]
-    command = [rig.build / "bench_engine_live", rig.score(score), rig.home(), str(SECONDS)]
+    command: list[Path | str] = [rig.build / "bench_engine_live", rig.score(score), rig.home(), str(SECONDS)]
     result = json.loads(subprocess.check_output(command))
     if not result["least_peak"] > 1e-3:
         raise RuntimeError("the live set fell silent")

@@ -9,7 +9,7 @@ import scsynth
 import soundfile
 from rabatz import krs
 from rabatz.signal.transpile import transpile
-from rig import RATE, ROOT, Player, Rig, audible, steady
+from rig import RATE, ROOT, Message, Player, Rig, audible, steady
 from scores import CYCLE_SECONDS, RELEASE_SECONDS, SMOOTHED_VOICE, VOICE
 from table import Row, figure, growth, speed_up
 
@@ -107,7 +107,7 @@ def single(rig: Rig) -> Iterator[Row]:
     """single instances, against libfaust"""
     for name, (program, channels, seconds) in LONE_PROGRAMS.items():
         source = f"{scores.VOICE_DEFINITIONS}process = {program};\n"
-        node = {"id": "n", "type_id": "voice"}
+        node: Message = {"id": "n", "type_id": "voice"}
         if "voice" in program:
             node["controls"] = {"freq": scores.frequencies(1)[0], "gate": 1}
         ours, theirs = rig.race(

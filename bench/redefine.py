@@ -2,7 +2,7 @@
 
 import statistics
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import rabatz
 from daemon import Daemon
@@ -13,7 +13,7 @@ from table import Row, deadline
 TARGETS_MS = {"changed": 300, "unchanged": 30}
 
 
-def synth(drive: float) -> object:
+def synth(drive: float) -> Callable[[], krs.Signal]:
     def bass() -> krs.Signal:
         freq, gate = krs.control("freq", 55), krs.control("gate")
         filtered = krs.lowpass(krs.saw(freq), krs.control("cutoff", 800, 100, 4000))

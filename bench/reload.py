@@ -57,7 +57,7 @@ def reload(rig: Rig) -> Iterator[Row]:
             f"From saving a {name} to its sound",
             f"{figure(heard)} ms",
             f"libfaust's compile: {figure(bare)} ms",
-            f"{heard - bare:+.0f} ms",
+            f"{round(heard - bare):+} ms",
             f"≤ +{MOST_MILLISECONDS_MORE} ms",
             heard - bare <= MOST_MILLISECONDS_MORE,
         )

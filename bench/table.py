@@ -8,7 +8,7 @@ HEADER = "| Work | rabatz | Against | Ratio | Target | |\n| --- | --- | --- | --
 
 def figure(value: float) -> str:
     """Three significant digits, and never an exponent."""
-    decimals = max(0, 2 - math.floor(math.log10(abs(value)))) if value else 0
+    decimals = max(0, 2 - math.floor(math.log10(abs(float(f"{value:.3g}"))))) if value else 0
     return f"{value:,.{decimals}f}"
 
 

@@ -16,6 +16,8 @@ constexpr int lanes = 8;
 #else
 constexpr int lanes = 4;
 #endif
+/// Vectors a turn, so that some work while others wait for their last frame.
+constexpr int together = 4;
 using Floats = float __attribute__((vector_size(lanes * sizeof(float))));
 
 /// A saw, a Butterworth low-pass in direct form, and a linear envelope with the gate held.
@@ -56,20 +58,20 @@ struct Voices {
 int main(int argc, char** argv) try {
     const std::vector<std::string> args(argv + 1, argv + argc);
     const int count = std::stoi(args.at(0));
-    // Two vectors a turn, so that one works while the other waits for its last frame.
-    std::vector<Voices> groups((count + 2 * lanes - 1) / (2 * lanes) * 2);
+    std::vector<std::array<Voices, together>> groups((count - 1) / (together * lanes) + 1);
     for (int voice = 0; voice < count; ++voice)
-        groups[voice / lanes].start(voice % lanes, frequencyOf(voice, count), 800);
+        groups[voice / lanes / together][voice / lanes % together].start(voice % lanes,
+                                                                         frequencyOf(voice, count), 800);
 
     printTimedTake(args.at(1), 1, std::stod(args.at(2)), [&](float* out) {
         std::array<Floats, blockFrames> sums{};
-        for (std::size_t group = 0; group < groups.size(); group += 2) {
-            Voices first = groups[group];
-            Voices second = groups[group + 1];
+        for (auto& stored : groups) {
+            auto group = stored;
             for (Floats& sum : sums)
-                sum += first.tick() + second.tick();
-            groups[group] = first;
-            groups[group + 1] = second;
+#pragma GCC unroll 4
+                for (Voices& voices : group)
+                    sum += voices.tick();
+            stored = group;
         }
         for (int frame = 0; frame < blockFrames; ++frame) {
             float total = 0;

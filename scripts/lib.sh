@@ -8,6 +8,13 @@ TEST_PACKAGES=(catch2 jackd2 liblo-tools git)
 CLANG_PACKAGES=(clang-14 clang-format-14 clang-tidy-14 libclang-rt-14-dev)
 VENV=$PWD/.venv
 
+is_installed() {
+    [[ $(dpkg-query -W -f='${db:Status-Status}' "$1" 2>/dev/null) == installed ]]
+}
+
+# Left to itself, apt picks JACK 1's library, which cannot reach the usual server.
+is_installed libjack0 || BUILD_PACKAGES+=(libjack-jackd2-dev)
+
 # Installs those of the named Debian packages that are missing.
 install_packages() {
     local missing=() package as_root=()
@@ -16,13 +23,15 @@ install_packages() {
         return
     fi
     for package in "$@"; do
-        [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+        is_installed "$package" || missing+=("$package")
     done
     ((${#missing[@]})) || return 0
     echo "Installing ${missing[*]}"
     ((EUID == 0)) || as_root=(sudo)
     "${as_root[@]}" apt-get update -qq
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+    # Naming them all keeps apt from removing one to make way for another.
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends --no-upgrade "$@" >/dev/null
 }
 
 # Installs the Python package from this checkout into .venv, beside the engine in build/.

@@ -22,8 +22,8 @@ public:
     }
 
 private:
-    /// Well within the time that events are queued ahead.
-    static constexpr Clock::duration longestRest = std::chrono::milliseconds(30);
+    /// Leaves an edit time to be heard within 20 ms.
+    static constexpr Clock::duration longestRest = std::chrono::milliseconds(10);
 
     /// Time lost to other programs must not delay the next edit.
     static Clock::duration threadTime() {

@@ -73,9 +73,10 @@ public:
             ::kill(server_, signal);
     }
 
-    /// Runs one of JACK's tools, and says whether it succeeded.
+    /// Runs one of JACK's tools, and says whether it succeeded. One that hangs is ended.
     static bool run(std::vector<std::string> command) {
         int status = 1;
+        command.insert(command.begin(), {"timeout", "-s", "KILL", "15"});
         ::waitpid(spawn(std::move(command)), &status, 0);
         return status == 0;
     }

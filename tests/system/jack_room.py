@@ -103,7 +103,7 @@ class JackRoom:
 
     def run(self, *command):
         words = list(map(str, command))
-        options = {"capture_output": True, "text": True, "timeout": 60}
+        options = {"capture_output": True, "text": True, "timeout": 15}
         return subprocess.run(words, env=self.studio.env, cwd=self.studio.home, **options)
 
     def connect(self, source, target):

@@ -9,11 +9,6 @@ extern "C" const char* __tsan_default_suppressions() {
     return "race:std::__exception_ptr::exception_ptr::_M_release\nrace:libLLVM\n";
 }
 
-/// libfaust keeps what a failed compile has made. The engine runs it only in workers, which then exit.
-extern "C" const char* __lsan_default_suppressions() {
-    return "leak:libfaust.so\n";
-}
-
 int rabatz::test::runCatch(int argc, char** argv) {
     return Catch::Session().run(argc, argv);
 }

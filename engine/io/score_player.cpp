@@ -19,7 +19,10 @@ Frame frameOfSeconds(double seconds, int sampleRate) {
 ScorePlayer::ScorePlayer(Session& session, std::string name, std::vector<ipc::ScoreEntry> entries,
                          Report onWarning)
     : session_(session), name_(std::move(name)), entries_(std::move(entries)),
-      onWarning_(std::move(onWarning)) {}
+      onWarning_(std::move(onWarning)) {
+    if (entries_.empty())
+        onWarning_(name_ + ": warning: the score has no messages");
+}
 
 std::optional<Frame> ScorePlayer::nextFrame() const {
     if (next_ == entries_.size() || hasShutDown_)

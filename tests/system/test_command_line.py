@@ -119,6 +119,11 @@ def test_a_refusal_in_mid_render_replaces_no_file(studio):
     assert set(os.listdir(studio.home)) - {".cache"} == before
 
 
+def test_an_empty_score_is_pointed_out(studio):
+    done = studio.run("render", studio.write_score([]), "-o", "take.wav", "--seconds", 0.1)
+    assert done.returncode == 0 and "the score has no messages" in done.stderr
+
+
 def test_an_interrupted_render_leaves_nothing(studio):
     (studio.home / "takes").mkdir()
     render = studio.spawn(

@@ -15,13 +15,20 @@ endif()
 function(rabatz_folder name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
-  if(sources)
-    add_library(rabatz_${name} STATIC ${sources})
-    target_link_libraries(rabatz_${name} PUBLIC ${ARGN})
-  else()
-    add_library(rabatz_${name} INTERFACE)
-    target_link_libraries(rabatz_${name} INTERFACE ${ARGN})
-  endif()
+  add_library(rabatz_${name} STATIC ${sources})
+  target_link_libraries(rabatz_${name} PUBLIC ${ARGN})
+endfunction()
+
+# Makes the program <prefix>_<folder>_<subject> of each <folder>_<subject>.cpp in the current folder.
+# The other arguments are options for the linker.
+function(rabatz_programs prefix)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  foreach(source ${sources})
+    get_filename_component(name ${source} NAME_WE)
+    string(REGEX MATCH "^[a-z]+" folder ${name})
+    add_executable(${prefix}_${name} ${source})
+    target_link_libraries(${prefix}_${name} PRIVATE rabatz_${folder} ${ARGN})
+  endforeach()
 endfunction()
 
 # In a wheel, the engine is installed beside the Python commands.

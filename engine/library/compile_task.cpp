@@ -19,7 +19,7 @@ CompileResult compileSignal(const signal::Program& program, const CompileTask& t
     options.sampleRate = task.sampleRate;
     options.backendReason = reason;
     CompileResult result{CompileResult::Kind::signalCode, signal::compile(program, options)};
-    // Loading runs the code that fills the tables. If that goes wrong, it should do so here.
+    // If linking the code goes wrong, it should do so here and not in the engine.
     result.load();
     return result;
 }

@@ -1,6 +1,7 @@
 """Every test runs in a home of its own, against the real engine."""
 
 import shutil
+import signal
 import tempfile
 import warnings
 from pathlib import Path
@@ -11,6 +12,12 @@ from python_rig import OPTIONS
 from rabatz import mixer
 from rabatz.client.connection import Connection
 from rabatz.client.launch import default_socket, find_engine
+
+
+@pytest.fixture(scope="session", autouse=True)
+def interruptible():
+    """A shell starts a background job with SIGINT ignored, and its children would inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
